@@ -1,0 +1,90 @@
+"""Levers, and Descubes' groups of lever positions that may not occur together."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Final
+
+from stellwerk.model.source import NOWHERE, Location, natural
+
+NORMAL: Final = "+"
+REVERSED: Final = "-"
+MOVING: Final = "±"
+POSITION_WORDS: Final = {NORMAL: "normal", REVERSED: "reversed", MOVING: "moving"}
+LEVER_KINDS: Final = ("points", "signal", "distant", "shunt", "route", "lock", "derailer", "gate", "key", "spare")
+MAX_LEVERS: Final = 2_000
+
+Position = tuple[str, str]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Group:
+    """Lever positions in the order written. Two groups are equal whatever that order."""
+
+    positions: tuple[Position, ...]
+
+    @classmethod
+    def of(cls, positions: Iterable[Position]) -> "Group":
+        """A lever that comes with both signs is moving."""
+        signs: dict[str, str] = {}
+        for lever, sign in positions:
+            signs[lever] = sign if signs.get(lever, sign) == sign else MOVING
+        return cls(tuple(signs.items()))
+
+    @property
+    def levers(self) -> tuple[str, ...]:
+        return tuple(lever for lever, _ in self.positions)
+
+    def without(self, lever: str) -> "Group":
+        return Group(tuple(position for position in self.positions if position[0] != lever))
+
+    def by_number(self) -> "Group":
+        return Group(tuple(sorted(self.positions, key=lambda position: natural(position[0]))))
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Group) and set(self.positions) == set(other.positions)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.positions))
+
+    def __str__(self) -> str:
+        return "".join(lever + sign for lever, sign in self.positions) or "()"
+
+
+@dataclass(frozen=True, slots=True)
+class Lever:
+    """`works` names the points or signals that it moves; for a route lever, the signals that it frees."""
+
+    name: str
+    kind: str = ""
+    description: str = ""
+    starts_reversed: bool = False
+    works: tuple[str, ...] = ()
+    needs_office_release: bool = False
+    location: Location = NOWHERE
+
+    @property
+    def title(self) -> str:
+        return f"lever {self.name} ({self.description})" if self.description else f"lever {self.name}"
+
+
+@dataclass(frozen=True, slots=True)
+class LeverLock:
+    """One incompatibility, built into the frame."""
+
+    group: Group
+    location: Location = NOWHERE
+
+    def __str__(self) -> str:
+        return f"{self.group} ({self.location.in_file})"
+
+
+@dataclass(frozen=True, slots=True)
+class Movement:
+    """A route told by its levers: the permitting lever first, then the others pulled for it."""
+
+    name: str
+    group: Group
+    location: Location = NOWHERE

@@ -1,0 +1,65 @@
+"""Everything that one file describes."""
+
+from dataclasses import dataclass
+
+from stellwerk.model.layout import Layout
+from stellwerk.model.levers import Group, Lever, LeverLock, Movement
+from stellwerk.model.routes import Route
+from stellwerk.model.source import NOWHERE, Finding, Location
+
+
+@dataclass(frozen=True, slots=True)
+class Fact:
+    """Such as: signal A clear."""
+
+    noun: str
+    name: str
+    state: str
+    location: Location = NOWHERE
+
+    def __str__(self) -> str:
+        return f"{self.noun} {self.name} {self.state}"
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """That some positions and facts are `possible` together, or that they never are."""
+
+    possible: bool
+    group: Group
+    facts: tuple[Fact, ...] = ()
+    location: Location = NOWHERE
+
+    def __str__(self) -> str:
+        terms = ([self.group] if self.group else []) + list(self.facts)
+        return f"{'possible' if self.possible else 'never'} {' and '.join(map(str, terms))}"
+
+
+@dataclass(frozen=True, slots=True)
+class Trust:
+    """An `assume` line: the assumption's name, and the piece of track that it is about, if any."""
+
+    name: str
+    piece: str = ""
+    location: Location = NOWHERE
+
+
+@dataclass(frozen=True, slots=True)
+class Station:
+    """A lever frame, a track layout, or both. Get one from `stellwerk.load`; only `name` and `file` are public."""
+
+    name: str
+    file: str
+    levers: tuple[Lever, ...] = ()
+    locks: tuple[LeverLock, ...] = ()
+    movements: tuple[Movement, ...] = ()
+    claims: tuple[Claim, ...] = ()
+    layout: Layout | None = None
+    routes: tuple[Route, ...] = ()
+    trusts: tuple[Trust, ...] = ()
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def is_mechanical(self) -> bool:
+        """Whether levers work the track. If none does, routes are set from the control table."""
+        return any(lever.works for lever in self.levers)

@@ -1,0 +1,1 @@
+"""Bytes to model. `recognise.read_station` is the way in."""
