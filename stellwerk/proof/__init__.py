@@ -1,0 +1,1 @@
+"""Decides the properties of a machine. Nothing here is about railways."""

@@ -1,0 +1,48 @@
+"""The part of a machine that bears on a question."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from stellwerk.machine.system import Case, Machine
+
+
+@dataclass(frozen=True)
+class Part:
+    """Some variables, and every action that writes them. It is `whole` if those actions read no other variable."""
+
+    variables: frozenset[int]
+    actions: tuple[int, ...]
+    whole: bool
+
+
+class Dependencies:
+    def __init__(self, machine: Machine) -> None:
+        self.machine = machine
+        self._writers: dict[int, list[int]] = defaultdict(list)
+        self._conditions: dict[int, set[int]] = defaultdict(set)
+        self._reads: dict[int, list[int]] = {}
+        for index, action in enumerate(machine.actions):
+            for literal, when in action.effects:
+                self._writers[abs(literal)].append(index)
+                self._conditions[abs(literal)].update(when)
+
+    def reads(self, action: int) -> list[int]:
+        if action not in self._reads:
+            self._reads[action] = sorted(self.machine.support(self.machine.actions[action].guard_literals()))
+        return self._reads[action]
+
+    def around(self, cases: Iterable[Case], most_actions: int | None = None) -> Part:
+        """What the cases depend on, nearest first, until there are `most_actions`."""
+        machine = self.machine
+        queue = sorted(machine.support(literal for case in cases for literal in machine.case_literals(case)))
+        seen, actions = set(queue), set[int]()
+        for done, variable in enumerate(queue):
+            if most_actions is not None and len(actions) >= most_actions:
+                return Part(frozenset(queue[:done]), tuple(sorted(actions)), whole=False)
+            writers = [action for action in dict.fromkeys(self._writers[variable]) if action not in actions]
+            actions.update(writers)
+            for reads in (*map(self.reads, writers), sorted(machine.support(self._conditions[variable]))):
+                queue += [read for read in reads if read not in seen]
+                seen.update(reads)
+        return Part(frozenset(queue), tuple(sorted(actions)), whole=True)

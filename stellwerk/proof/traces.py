@@ -1,0 +1,75 @@
+"""Runs as evidence: replayed on the runtime, pruned, and put into words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from stellwerk.machine.system import Case, Command, Machine, Property
+from stellwerk.runtime.state import State
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One line of a trace. `command` is the words of the script line that takes it."""
+
+    actor: str
+    text: str
+    command: Command
+    remark: str = ""
+    automatic: bool = False
+
+
+class Replayer:
+    """Plays runs from one state: the machine's start, unless another is given."""
+
+    def __init__(self, machine: Machine, start: State | None = None) -> None:
+        self._machine = machine
+        self._state = State(machine)
+        self._start = (start or self._state).save()
+
+    def case_reached(self, run: Sequence[int], cases: Sequence[Case]) -> Case | None:
+        self._state.load(self._start)
+        return next(filter(self._state.reaches, cases), None) if self._state.play(run) else None
+
+    def pruned(self, run: Sequence[int], cases: Sequence[Case]) -> list[int]:
+        """Leave out each step that is not needed, together with the later ones that only it made possible."""
+        state, actions, kept = self._state, self._machine.actions, list(run)
+        while True:
+            length, index = len(kept), 0
+            state.load(self._start)
+            while index < len(kept):
+                before = state.save()
+                if any(map(state.reaches, cases)):
+                    del kept[index:]
+                    break
+                rest = [action for action in kept[index + 1 :] if state.play((action,))]
+                needed = not any(map(state.reaches, cases))
+                state.load(before)
+                if needed:
+                    state.apply(actions[kept[index]])
+                    index += 1
+                else:
+                    kept[index:] = rest
+            if len(kept) == length:
+                return kept
+
+    def trace(self, run: Sequence[int], prop: Property) -> tuple[Step, ...] | None:
+        """The run in words, with the action that its case ends in. None if the runtime does not bear it out."""
+        case = self.case_reached(run, prop.cases)
+        if case is None:
+            return None
+        state = self._state
+        actions = [self._machine.actions[index] for index in (*run, case.action) if index is not None]
+        blamed = None
+        if prop.blame:
+            state.load(self._start)
+            for number, action in enumerate(actions[: len(run)]):
+                held = state.holds((prop.blame,))
+                state.apply(action)
+                if state.holds((prop.blame,)):
+                    blamed = None
+                elif held:
+                    blamed = number
+        return tuple(
+            Step(action.actor, action.text, action.commands[0], prop.remark * (number == blamed), action.automatic)
+            for number, action in enumerate(actions)
+        )

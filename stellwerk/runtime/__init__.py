@@ -1,0 +1,1 @@
+"""Steps a machine. Nothing here is about railways."""

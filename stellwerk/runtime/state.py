@@ -1,0 +1,72 @@
+"""The state of a machine, and the one definition of what a step does to it."""
+
+from collections.abc import Callable, Iterable
+
+from stellwerk.machine.system import Action, Case, Cube, Lock, Machine
+
+_GATE = 2
+
+
+class State:
+    def __init__(self, machine: Machine, is_true: Callable[[int], bool] | None = None) -> None:
+        """The machine's starting state, or the one in which `is_true` gives each variable's value."""
+        self.machine = machine
+        self._gates = machine.gates
+        # Indexed by literal: Python counts the negative ones from the far end.
+        self._values = bytearray([_GATE]) * (2 * len(machine.names))
+        is_true = is_true or machine.holds_initially
+        for variable in machine.state_variables():
+            self._values[variable] = value = is_true(variable)
+            self._values[-variable] = not value
+
+    def holds(self, cube: Cube) -> bool:
+        values = self._values
+        for literal in cube:
+            value = values[literal]
+            if not value or (value == _GATE and any(map(self.holds, self._gates[abs(literal)])) != (literal > 0)):
+                return False
+        return True
+
+    def refusing(self, action: Action) -> list[Lock]:
+        return [lock for lock in action.locks if self.holds(lock.cube)]
+
+    def allows(self, action: Action) -> bool:
+        holds = self.holds
+        if not holds(action.when):
+            return False
+        for lock in action.locks:  # noqa: SIM110 - the hot path, and twice as fast as all()
+            if holds(lock.cube):
+                return False
+        return True
+
+    def reaches(self, case: Case) -> bool:
+        return self.holds(case.cube) and (case.action is None or self.allows(self.machine.actions[case.action]))
+
+    def apply(self, action: Action) -> list[int]:
+        """Carry out the effects, and give the literals that became true."""
+        values = self._values
+        made = [literal for literal, when in action.effects if not when or self.holds(when)]
+        changed = [literal for literal in made if not values[literal] and (literal > 0 or -literal not in made)]
+        self.assign(changed)
+        return changed
+
+    def assign(self, literals: Iterable[int]) -> None:
+        values = self._values
+        for literal in literals:
+            values[literal] = 1
+            values[-literal] = 0
+
+    def save(self) -> bytes:
+        return bytes(self._values)
+
+    def load(self, saved: bytes) -> None:
+        self._values[:] = saved
+
+    def play(self, actions: Iterable[int]) -> bool:
+        """Take the actions in turn. False, and stopped there, at the first that is not allowed."""
+        for index in actions:
+            action = self.machine.actions[index]
+            if not self.allows(action):
+                return False
+            self.apply(action)
+        return True

@@ -1,0 +1,1 @@
+"""Clauses in, answers and cores out. No other package imports z3."""
