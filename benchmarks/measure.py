@@ -1,0 +1,60 @@
+"""Times whole processes, and holds figures against their targets."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    megabytes: float
+    output: str
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: float
+    unit: str
+    at_most: float | None = None
+    at_least: float | None = None
+
+    @property
+    def met(self) -> bool:
+        return (self.at_most is None or self.value <= self.at_most) and self.value >= (self.at_least or 0)
+
+    def __str__(self) -> str:
+        target = f"≤ {self.at_most:,g}" if self.at_most else f"≥ {self.at_least:,g}" if self.at_least else ""
+        value = f"{self.value:,.0f}" if self.value >= 50 else f"{self.value:.2f}"
+        return f"{self.name:<64} {value:>9} {self.unit:<5} {target:<10} {'' if self.met else 'MISSED'}".rstrip()
+
+
+def process(*command: str | Path, status: int = 0, runs: int = 3) -> Usage:
+    """The median time and the greatest memory of some runs, each of which must end with `status`."""
+    times, peaks = [], []
+    for _ in range(runs):
+        with tempfile.TemporaryFile("w+") as output:
+            start = time.perf_counter()
+            child = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+            _, ending, usage = os.wait4(child.pid, 0)
+            times.append(time.perf_counter() - start)
+            child.returncode = os.waitstatus_to_exitcode(ending)
+            if child.returncode != status:
+                raise SystemExit(f"{command} ended with {child.returncode}, not {status}")
+            peaks.append(usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+            output.seek(0)
+            text = output.read()
+    return Usage(statistics.median(times), max(peaks), text)
+
+
+def stellwerk(*arguments: str | Path, status: int = 0, runs: int = 3) -> Usage:
+    return process(sys.executable, "-m", "stellwerk", *arguments, status=status, runs=runs)

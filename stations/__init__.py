@@ -1,0 +1,1 @@
+"""The stations that ship with stellwerk."""

@@ -1,0 +1,61 @@
+"""Check, generate and simulate railway interlocking. The names in `__all__` are the whole public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from stellwerk.api.checking import CheckResult, check
+    from stellwerk.api.deriving import Derivation, derive, explain
+    from stellwerk.api.loading import load, loads, shipped_stations
+    from stellwerk.api.lock_tests import plan_tests
+    from stellwerk.api.routing import RouteTable, routes
+    from stellwerk.api.scripts import Player
+    from stellwerk.api.simulation import Accident, Simulation
+    from stellwerk.model.source import InputError
+    from stellwerk.model.station import Station
+    from stellwerk.runtime.engine import Refused
+
+__all__ = [
+    "Accident",
+    "CheckResult",
+    "Derivation",
+    "InputError",
+    "Player",
+    "Refused",
+    "RouteTable",
+    "Simulation",
+    "Station",
+    "check",
+    "derive",
+    "explain",
+    "load",
+    "loads",
+    "plan_tests",
+    "routes",
+    "shipped_stations",
+]
+
+# Each name is imported when first used, so that `--help` and a simulation never wait for z3.
+_HOMES = {
+    "api.checking": ("CheckResult", "check"),
+    "api.deriving": ("Derivation", "derive", "explain"),
+    "api.loading": ("load", "loads", "shipped_stations"),
+    "api.routing": ("RouteTable", "routes"),
+    "api.scripts": ("Player",),
+    "api.simulation": ("Accident", "Simulation"),
+    "api.lock_tests": ("plan_tests",),
+    "model.source": ("InputError",),
+    "model.station": ("Station",),
+    "runtime.engine": ("Refused",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"stellwerk.{home}"), name)
+        raise AttributeError(f"module 'stellwerk' has no attribute {name!r}")
+
+    def __dir__():
+        return __all__

@@ -1,0 +1,1 @@
+"""What stellwerk does for its users: each module joins the packages below it into one task."""

@@ -1,0 +1,140 @@
+"""`check`: every property decided, and every finding."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from stellwerk.api.assembly import Assembly, assemble
+from stellwerk.design.implication import Implications, redundant_locks
+from stellwerk.machine.system import Assumption, Property
+from stellwerk.model.levers import MOVING, Group
+from stellwerk.model.source import Finding, Location, listing
+from stellwerk.model.station import Station
+from stellwerk.proof.prover import Outcome, Verdict, prove
+from stellwerk.proof.traces import Step
+from stellwerk.readers.script import FORMAT, script_line
+from stellwerk.solver.sat import Deadline, OutOfTime
+
+DEFAULT_TIMEOUT = 300.0
+
+
+@dataclass(frozen=True, slots=True)
+class PropertyResult:
+    """`trace` leads to what must never happen, or to what must be `possible`. `shortest` says that none is shorter."""
+
+    name: str
+    kind: str
+    verdict: Verdict
+    possible: bool
+    trace: tuple[Step, ...]
+    shortest: bool
+    subjects: tuple[str, ...]
+    location: Location
+    sort: str
+
+
+@dataclass(frozen=True, slots=True)
+class CheckResult:
+    """`stopped` is "timeout" or "interrupted" if the work was cut short. `without` is the assumptions switched off."""
+
+    station: Station
+    properties: tuple[PropertyResult, ...]
+    findings: tuple[Finding, ...]
+    assumptions: tuple[Assumption, ...]
+    without: tuple[str, ...]
+    stopped: str
+
+    @property
+    def verdict(self) -> Literal["proved", "faulty", "undecided"]:
+        verdicts = {prop.verdict for prop in self.properties}
+        if "violated" in verdicts or any(finding.severity == "error" for finding in self.findings):
+            return "faulty"
+        return "undecided" if "undecided" in verdicts or self.stopped else "proved"
+
+    def script(self, prop: PropertyResult) -> str:
+        """The property's trace as a script for `stellwerk run`."""
+        lines = [f"# {prop.verdict}: {' '.join(prop.name.split())}", f"format {FORMAT}"]
+        if self.without:
+            lines.append(script_line(("without", *self.without)))
+        if self.station.layout and not self.station.is_mechanical:
+            lines.append("automatic off")
+        lines += [
+            f"{script_line(step.command):<24} # {' '.join(f'{step.actor} {step.text}'.split())}" for step in prop.trace
+        ]
+        return "\n".join(lines) + "\n"
+
+
+def check(
+    station: Station,
+    *,
+    without: Iterable[str] = (),
+    timeout: float | None = DEFAULT_TIMEOUT,
+    progress: Callable[[str], None] | None = None,
+) -> CheckResult:
+    """Prove or refute the station's properties. After `timeout` seconds, or Ctrl-C, the rest stay undecided."""
+    deadline = Deadline(timeout)
+    without = (without,) if isinstance(without, str) else tuple(without)
+    assembly = assemble(station, without)
+    findings = [*station.findings, *_start_findings(assembly)]
+    proof = prove(assembly.machine, deadline, _deserves_shortest, progress or (lambda _: None))
+    stopped = proof.stopped
+    unreachable = [o.property for o in proof.outcomes if o.property.possible and o.verdict == "violated"]
+    findings += _unreachable_findings(station, assembly, unreachable)
+    try:
+        if station.locks and not stopped:
+            findings += redundant_locks(station.locks, deadline)
+    except OutOfTime:
+        stopped = "timeout"
+    except KeyboardInterrupt:
+        stopped = "interrupted"
+    findings.sort(key=lambda finding: ("error", "warning", "note").index(finding.severity))
+    assumptions = tuple(assembly.machine.assumptions.values())
+    return CheckResult(station, tuple(map(_result, proof.outcomes)), tuple(findings), assumptions, without, stopped)
+
+
+def _deserves_shortest(prop: Property) -> bool:
+    return not prop.possible or prop.kind == "claim"
+
+
+def _result(outcome: Outcome) -> PropertyResult:
+    prop = outcome.property
+    return PropertyResult(
+        prop.name,
+        prop.kind,
+        outcome.verdict,
+        prop.possible,
+        outcome.trace,
+        outcome.shortest,
+        prop.subjects,
+        prop.location,
+        prop.sort or prop.kind,
+    )
+
+
+def _start_findings(assembly: Assembly) -> Iterator[Finding]:
+    for lock in assembly.frame.broken_at_start:
+        message = f"the starting position is forbidden by {lock.group}, so that no lever can move"
+        yield Finding("initial-state-forbidden", "error", lock.group.levers, message, lock.location)
+
+
+def _unreachable_findings(station: Station, assembly: Assembly, properties: list[Property]) -> Iterator[Finding]:
+    if not properties:
+        return
+    implications = Implications([lock.group for lock in station.locks])
+    movements = {movement.name: movement.group for movement in station.movements}
+
+    def because(group: Group) -> str:
+        if assembly.frame.broken_at_start:
+            return "the starting position is forbidden"
+        if support := implications.support(group, range(len(station.locks))):
+            return f"that is forbidden by {listing(str(station.locks[index]) for index in support)}"
+        return "no sequence of moves from the starting position leads there"
+
+    for prop in properties:
+        name = prop.subjects[0] if prop.subjects else ""
+        if prop.kind == "lever-moves":
+            message = f"lever {name} can never move: {because(Group(((name, MOVING),)))}"
+            yield Finding("lever-never-moves", "error", (name,), message, prop.location)
+        elif prop.kind == "route-witness" and name in movements:
+            message = f"route {name} cannot be set: {because(movements[name])}"
+            yield Finding("route-cannot-be-set", "error", (name,), message, prop.location)

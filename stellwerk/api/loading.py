@@ -1,0 +1,28 @@
+"""Stations from files, from text, and from the package."""
+
+from importlib.resources import files
+from os import PathLike
+from pathlib import Path
+
+from stellwerk.model.station import Station
+
+
+def load(path: str | PathLike[str]) -> Station:
+    """Read a station file or a table, recognised by its content. Raises InputError with every error in it."""
+    from stellwerk.readers.recognise import read_station
+
+    return read_station(Path(path))
+
+
+def loads(text: str, name: str = "<text>") -> Station:
+    """Read a station from text. `name` stands for the file in messages."""
+    from stellwerk.readers.files import decode
+    from stellwerk.readers.recognise import read_text
+
+    return read_text(decode(text.encode(errors="replace"), name), name)
+
+
+def shipped_stations() -> dict[str, Path]:
+    """The file of each station that comes with stellwerk, by its name."""
+    folder = Path(str(files("stellwerk.stations")))
+    return {path.name: path for path in sorted(folder.iterdir()) if path.suffix in (".stw", ".csv")}

@@ -1,0 +1,151 @@
+"""A signal box to work from Python."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from stellwerk.api.assembly import assemble
+from stellwerk.machine.claims import literal_of
+from stellwerk.machine.system import Command
+from stellwerk.model.source import Location, input_error, listing
+from stellwerk.model.station import Fact, Station
+from stellwerk.runtime.engine import Engine, Event, Refused
+
+Name = str | int
+
+
+class Accident(Exception):
+    """A move was allowed, was made, and ended in an accident. `kinds` and `properties` say what it violated."""
+
+    def __init__(self, message: str, kinds: Sequence[str] = (), properties: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.kinds = tuple(kinds)
+        self.properties = tuple(properties)
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    _values: bytes
+    _history: "_History | None"
+    _owner: Engine
+
+
+@dataclass(slots=True)
+class _History:
+    """The newest events, and a link to those before, so that a snapshot copies none of them."""
+
+    events: list[Event]
+    earlier: "_History | None"
+
+
+class Simulation:
+    """Runs the very machine that `check` proves. A refused call raises `Refused` and changes nothing."""
+
+    def __init__(self, station: Station, *, without: Iterable[str] = ()) -> None:
+        self.station = station
+        self._engine = Engine(assemble(station, without).machine)
+        self._history: _History | None = None
+
+    def pull(self, *levers: Name) -> None:
+        """Reverse the levers in turn."""
+        self._do_all([("pull", str(lever)) for lever in levers])
+
+    def restore(self, *levers: Name) -> None:
+        """Put the levers normal in turn."""
+        self._do_all([("restore", str(lever)) for lever in levers])
+
+    def move(self, *levers: Name) -> None:
+        """Move each lever over, whichever way it stands."""
+        self._do_all([("move", str(lever)) for lever in levers])
+
+    def do(self, *words: Name) -> None:
+        """Carry out one command of the script language, given as its words: ``do("pull", 4)``."""
+        self._do_all([tuple(map(str, words))])
+
+    def refusal(self, *words: Name) -> Refused | None:
+        """Why that command would be refused now, or None if it would not. Nothing changes."""
+        try:
+            self._engine.choose(self._known(tuple(map(str, words))))
+        except Refused as refusal:
+            return refusal
+        return None
+
+    def allowed(self) -> list[Command]:
+        """Every command that would be carried out now."""
+        allows = self._engine.state.allows
+        return list(dict.fromkeys(action.commands[0] for action in self._engine.machine.actions if allows(action)))
+
+    def state(self, noun: str, name: Name) -> str:
+        """How something stands: ``state("lever", 4)`` is "normal" or "reversed"."""
+        states = self._engine.machine.readings.get((noun, str(name)))
+        if states is None:
+            literal_of(self._engine.machine, Fact(noun, str(name), "", Location(self.station.file)))
+        return next(word for word, literal in (states or {}).items() if self._engine.state.holds((literal,)))
+
+    @property
+    def log(self) -> list[str]:
+        """All that has happened, a line each."""
+        return [
+            line for event in self._events() for line in (f"{event.action.actor} {event.action.text}", *event.alarms)
+        ]
+
+    @property
+    def violations(self) -> list[str]:
+        """The properties that a move has violated, and those that the present state does."""
+        violated = [prop for event in self._events() for prop in event.violated] + self._engine.breached()
+        return list(dict.fromkeys(prop.name for prop in violated))
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self._engine.state.save(), self._history, self._engine)
+
+    def rewind(self, snapshot: Snapshot) -> None:
+        """Go back, or forward, to a snapshot of this simulation."""
+        if snapshot._owner is not self._engine:
+            raise ValueError("the snapshot is of another simulation")
+        self._engine.state.load(snapshot._values)
+        self._history = snapshot._history
+
+    def _events(self) -> list[Event]:
+        batches, history = [], self._history
+        while history:
+            batches.append(history.events)
+            history = history.earlier
+        return [event for batch in reversed(batches) for event in batch]
+
+    def _do_all(self, commands: Sequence[Command]) -> None:
+        for event in self._perform(commands):
+            if event.violated and (accidents := [prop for prop in event.violated if prop.kind != "claim"]):
+                names = [prop.name for prop in accidents]
+                message = f"{event.action.actor} {event.action.text}, which violates: {'; '.join(names)}"
+                raise Accident(message, [prop.kind for prop in accidents], names)
+
+    def _perform(self, commands: Sequence[Command]) -> list[Event]:
+        engine = self._engine
+        if len(commands) == 1:
+            events = engine.perform(self._known(commands[0]))
+        else:
+            before, known = engine.state.save(), list(map(self._known, commands))
+            try:
+                events = [event for command in known for event in engine.perform(command)]
+            except Refused:
+                engine.state.load(before)
+                raise
+        self._history = _History(events, self._history)
+        return events
+
+    def _known(self, command: Command, location: Location | None = None) -> Command:
+        known = self._engine.by_command
+        if command in known:
+            return command
+        verb, rest = (command or ("",))[0], " ".join(command[1:])
+        fitting = [" ".join(other[1:]) for other in known if other[0] == verb]
+        if fitting:
+            near = [other for other in fitting if other.lower() == rest.lower()] or get_close_matches(
+                rest, fitting, 1, 0.8
+            )
+            cause = f"there is no {rest} to {verb}" if rest else f"'{verb}' needs a name"
+            remedy = f"did you mean {near[0]}?" if near else f"name one such as {listing(fitting[:6], 'or')}"
+        else:
+            cause = f"'{verb}' is no command at this station"
+            remedy = f"write {listing(dict.fromkeys(other[0] for other in known), 'or')}"
+        raise input_error("unknown-command", cause, remedy, location or Location(self.station.file))

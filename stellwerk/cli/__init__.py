@@ -1,0 +1,43 @@
+"""The command line: arguments and exit codes."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from stellwerk.cli import check, derive, routes, run, stations, testplan
+
+app = typer.Typer(
+    help="Check, generate and simulate railway interlocking.",
+    epilog="Exit status: 0 all holds, 1 a fault was found, 2 bad input or usage, 3 undecided.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (check.check, derive.derive, routes.routes, run.run, testplan.testplan, stations.stations):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"stellwerk {version('stellwerk')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdin, sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    app(prog_name="stellwerk")

@@ -1,0 +1,53 @@
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stellwerk
+from stellwerk.cli.common import FAULT, HOLDS, UNDECIDED, Everything, File, Json, exits
+from stellwerk.views.documents import derive_document, explain_document
+from stellwerk.views.locking import derivation_lines, derivation_tables, explanation_lines
+from stellwerk.views.locking_graph import locking_svg
+from stellwerk.views.saving import save_by_suffix
+from stellwerk.views.tables import as_lines, table_writers
+from stellwerk.views.terminal import say, say_json
+
+
+class TableName(StrEnum):
+    groups = "groups"
+    levers = "levers"
+    originals = "originals"
+    order = "order"
+    merged = "merged"
+
+
+def derive(
+    file: File,
+    as_json: Json = False,
+    everything: Everything = False,
+    explain: Annotated[str | None, typer.Option(metavar="GROUP", help="Say whether it follows, and how.")] = None,
+    table: Annotated[TableName | None, typer.Option(help="Give this table alone.")] = None,
+    output: Annotated[
+        list[Path] | None, typer.Option("--output", "-o", metavar="OUT", help="Write a .csv, .xlsx, .md or .svg file.")
+    ] = None,
+) -> None:
+    """Work out all that follows from a lever frame's locking."""
+    if explain is not None and (output or table):
+        raise typer.BadParameter("--explain writes no table; leave out -o and --table")
+    with exits(as_json):
+        station = stellwerk.load(file)
+        if explain is not None:
+            explanation = stellwerk.explain(station, explain)
+            say_json(explain_document(explanation)) if as_json else say(explanation_lines(explanation))
+            raise typer.Exit(HOLDS if explanation.follows else FAULT)
+        derivation = stellwerk.derive(station)
+        tables = derivation_tables(derivation) if output or table else {}
+        writers = table_writers([tables[table]] if table else list(tables.values()))
+        for path in output or ():
+            save_by_suffix(path, writers | {".svg": lambda: locking_svg(derivation)}, station.file)
+        if as_json:
+            say_json(derive_document(derivation))
+        else:
+            say(as_lines(tables[table]) if table and not output else derivation_lines(derivation, everything))
+    raise typer.Exit(HOLDS if derivation.complete else UNDECIDED)

@@ -1,0 +1,66 @@
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stellwerk
+from stellwerk.cli.common import BAD_INPUT, FAULT, HOLDS, File, Json, Without, exits, report
+from stellwerk.views.documents import run_document
+from stellwerk.views.terminal import say, say_json
+from stellwerk.views.verdicts import reply_lines
+
+_HELP = """\
+pull 2 1, restore 1, move 4   work levers; bare numbers are moved over
+moves                         every command that is allowed now
+show                          all that is not normal
+expect lever 4 normal         also: expect refused pull 4
+undo, help, quit"""
+
+
+def run(
+    file: File,
+    script: Annotated[
+        Path | None, typer.Argument(metavar="[SCRIPT]", help="Moves and expectations, a line each.")
+    ] = None,
+    as_json: Json = False,
+    without: Without = None,
+) -> None:
+    """Work the signal box, from a script or at a prompt."""
+    with exits(as_json):
+        player = stellwerk.Player(stellwerk.load(file), without=without or ())
+        if as_json:
+            replies = list(player.play_file(script) if script else player.play(sys.stdin.read()))
+            say_json(run_document(replies, player.failed))
+        elif script:
+            say(reply_lines(player.play_file(script), located=True))
+        else:
+            raise typer.Exit(_prompt(player))
+    raise typer.Exit(FAULT if player.failed else HOLDS)
+
+
+def _prompt(player: "stellwerk.Player") -> int:
+    status = HOLDS
+    for line in _typed_lines() if sys.stdin.isatty() else sys.stdin:
+        word = line.strip().lower()
+        if word in ("quit", "exit"):
+            break
+        try:
+            say([_HELP] if word in ("help", "?") else reply_lines(player.play(line), located=False))
+        except stellwerk.InputError as error:
+            report(error)
+            status = BAD_INPUT
+    # At a keyboard, being refused is part of the game.
+    return HOLDS if sys.stdin.isatty() else max(status, FAULT * player.failed)
+
+
+def _typed_lines() -> Iterator[str]:
+    with suppress(ImportError):
+        import readline  # noqa: F401 - gives input() its line editing and history
+    say(["type help for the commands"])
+    with suppress(EOFError, KeyboardInterrupt):
+        while True:
+            yield input("> ")
+    say([""])

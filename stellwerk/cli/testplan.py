@@ -1,0 +1,33 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stellwerk
+from stellwerk.cli.common import HOLDS, UNDECIDED, File, Json, exits
+from stellwerk.views.documents import plan_document
+from stellwerk.views.locking import plan_script, plan_summary, plan_table
+from stellwerk.views.saving import save_by_suffix
+from stellwerk.views.tables import as_lines, table_writers
+from stellwerk.views.terminal import say, say_json
+
+
+def testplan(
+    file: File,
+    as_json: Json = False,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option("--output", "-o", metavar="OUT", help="Write a .csv, .xlsx or .md sheet, or a .txt script."),
+    ] = None,
+) -> None:
+    """Make the sheet with which a tester tries each lock on the real frame."""
+    with exits(as_json):
+        plan = stellwerk.plan_tests(stellwerk.load(file))
+        table = plan_table(plan)
+        for path in output or ():
+            save_by_suffix(path, table_writers([table]) | {".txt": lambda: plan_script(plan)}, plan.station.file)
+        if as_json:
+            say_json(plan_document(plan))
+        else:
+            say([*([] if output else [*as_lines(table), ""]), plan_summary(plan)])
+    raise typer.Exit(UNDECIDED if plan.undecided else HOLDS)
