@@ -3,34 +3,53 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from stellwerk.design.survey import Survey, survey_of
 from stellwerk.machine.builder import Builder
 from stellwerk.machine.claims import add_claims
 from stellwerk.machine.frame import Frame
+from stellwerk.machine.stations import add_station
 from stellwerk.machine.system import Machine
 from stellwerk.model.source import Location, input_error, listing
 from stellwerk.model.station import Station
+
+_MOST_POINTS_BETWEEN_SIGNALS = 120
 
 
 @dataclass(frozen=True, slots=True)
 class Assembly:
     machine: Machine
     frame: Frame
+    survey: Survey | None
 
 
 def assemble(station: Station, without: Iterable[str] = ()) -> Assembly:
     switched_off = {without} if isinstance(without, str) else set(without)
     builder = Builder(switched_off)
     frame = Frame(builder, station)
+    survey = survey_of(station) if station.layout else None
+    if survey:
+        add_station(builder, frame, station, survey.topology, survey.worked)
+        _refuse_deep_gates(builder.machine, station)
     add_claims(builder, frame, station.claims)
     frame.add_witnesses()
     for name in sorted(switched_off - builder.known_assumptions):
         known = sorted({known.partition(":")[0] for known in builder.known_assumptions})
         remedy = f"name {listing(known, 'or')}" if known else "it takes nothing on trust"
         raise input_error("unknown-assumption", f"the station has no assumption {name}", remedy, Location(station.file))
-    return Assembly(builder.machine, frame)
+    return Assembly(builder.machine, frame, survey)
 
 
 def bare_frame(station: Station) -> tuple[Builder, Frame]:
     """The levers and their locks alone, with no properties yet."""
     builder = Builder()
     return builder, Frame(builder, station)
+
+
+def _refuse_deep_gates(machine: Machine, station: Station) -> None:
+    """Gates nest once for each set of points between two signals, and are evaluated by recursion."""
+    depths: dict[int, int] = {}
+    for gate, cubes in machine.gates.items():
+        depths[gate] = 1 + max((depths.get(abs(literal), 0) for cube in cubes for literal in cube), default=0)
+    if max(depths.values(), default=0) > _MOST_POINTS_BETWEEN_SIGNALS:
+        cause = f"a train can pass more than the limit of about {_MOST_POINTS_BETWEEN_SIGNALS} points without a signal"
+        raise input_error("too-large", cause, "add the signals", Location(station.file))

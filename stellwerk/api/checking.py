@@ -5,7 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from stellwerk.api.assembly import Assembly, assemble
+from stellwerk.design.comparison import coverage_findings, table_findings
+from stellwerk.design.dimensions import dimension_findings
+from stellwerk.design.frame_design import locking_findings
 from stellwerk.design.implication import Implications, redundant_locks
+from stellwerk.design.survey import Survey
 from stellwerk.machine.system import Assumption, Property
 from stellwerk.model.levers import MOVING, Group
 from stellwerk.model.source import Finding, Location, listing
@@ -76,11 +80,15 @@ def check(
     without = (without,) if isinstance(without, str) else tuple(without)
     assembly = assemble(station, without)
     findings = [*station.findings, *_start_findings(assembly)]
+    if survey := assembly.survey:
+        findings += _track_findings(station, survey)
     proof = prove(assembly.machine, deadline, _deserves_shortest, progress or (lambda _: None))
     stopped = proof.stopped
     unreachable = [o.property for o in proof.outcomes if o.property.possible and o.verdict == "violated"]
     findings += _unreachable_findings(station, assembly, unreachable)
     try:
+        if survey and station.is_mechanical and not stopped:
+            findings += locking_findings(station, survey.topology, survey.worked)
         if station.locks and not stopped:
             findings += redundant_locks(station.locks, deadline)
     except OutOfTime:
@@ -111,6 +119,16 @@ def _result(outcome: Outcome) -> PropertyResult:
     )
 
 
+def _track_findings(station: Station, survey: Survey) -> Iterator[Finding]:
+    yield from survey.findings
+    yield from table_findings(survey.topology, survey.table)
+    yield from coverage_findings(survey.topology, survey.worked, station.file)
+    yield from dimension_findings(survey.topology)
+    if not survey.table and not station.is_mechanical and survey.worked:
+        message = "the file has no route table, so the one that `routes --generate` gives was checked"
+        yield Finding("table-generated", "note", (), message, Location(station.file))
+
+
 def _start_findings(assembly: Assembly) -> Iterator[Finding]:
     for lock in assembly.frame.broken_at_start:
         message = f"the starting position is forbidden by {lock.group}, so that no lever can move"
@@ -121,7 +139,7 @@ def _unreachable_findings(station: Station, assembly: Assembly, properties: list
     if not properties:
         return
     implications = Implications([lock.group for lock in station.locks])
-    movements = {movement.name: movement.group for movement in station.movements}
+    movements = {movement.name: movement for movement in station.movements}
 
     def because(group: Group) -> str:
         if assembly.frame.broken_at_start:
@@ -135,6 +153,6 @@ def _unreachable_findings(station: Station, assembly: Assembly, properties: list
         if prop.kind == "lever-moves":
             message = f"lever {name} can never move: {because(Group(((name, MOVING),)))}"
             yield Finding("lever-never-moves", "error", (name,), message, prop.location)
-        elif prop.kind == "route-witness" and name in movements:
-            message = f"route {name} cannot be set: {because(movements[name])}"
+        elif prop.kind == "route-witness" and name in movements and prop.location == movements[name].location:
+            message = f"route {name} cannot be set: {because(movements[name].group)}"
             yield Finding("route-cannot-be-set", "error", (name,), message, prop.location)

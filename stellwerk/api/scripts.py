@@ -9,7 +9,7 @@ from typing import Literal
 from stellwerk.api.simulation import Simulation, Snapshot
 from stellwerk.machine.claims import literal_of
 from stellwerk.machine.system import Command
-from stellwerk.model.source import Diagnostic, InputError, Location, input_error
+from stellwerk.model.source import Diagnostic, InputError, Location, gathered, input_error
 from stellwerk.model.station import Fact, Station
 from stellwerk.readers.files import decode, read_bytes
 from stellwerk.readers.script import ScriptLine, read_script, script_line
@@ -64,13 +64,11 @@ class Player:
         plays: list[_Play] = []
         errors: list[Diagnostic] = []
         for line in lines:
-            try:
+            with gathered(errors):
                 if line.words[0].lower() == "without":
                     self._start_without(line, started=bool(plays or self._undo))
                 else:
                     plays.append(self._compile(line))
-            except InputError as error:
-                errors += error.diagnostics
         if errors:
             raise InputError(errors)
         return self._replies(plays)

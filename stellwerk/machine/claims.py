@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from stellwerk.machine.builder import Builder
 from stellwerk.machine.frame import Frame
 from stellwerk.machine.system import Machine, Property
-from stellwerk.model.source import Diagnostic, InputError, input_error, listing
+from stellwerk.model.source import Diagnostic, InputError, gathered, input_error, listing
 from stellwerk.model.station import Claim, Fact
 
 
@@ -27,10 +27,8 @@ def add_claims(builder: Builder, frame: Frame, claims: Iterable[Claim]) -> None:
     for claim in claims:
         facts = []
         for fact in claim.facts:
-            try:
+            with gathered(errors):
                 facts.append(literal_of(builder.machine, fact))
-            except InputError as error:
-                errors += error.diagnostics
         subjects = (*claim.group.levers, *(fact.name for fact in claim.facts))
         cases = frame.cases(claim.group, tuple(facts))
         builder.machine.properties.append(

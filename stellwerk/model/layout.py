@@ -142,6 +142,10 @@ class RollingStock:
     fastest: float | None = None
     location: Location = NOWHERE
 
+    def can_straddle(self, length: float | None) -> bool:
+        """Whether a detector of that length fits between two axles."""
+        return length is not None and round((self.axle_spacing or 0) - length, 6) > 0
+
 
 @dataclass(frozen=True, slots=True)
 class Layout:

@@ -10,7 +10,9 @@ NORMAL: Final = "+"
 REVERSED: Final = "-"
 MOVING: Final = "±"
 POSITION_WORDS: Final = {NORMAL: "normal", REVERSED: "reversed", MOVING: "moving"}
-LEVER_KINDS: Final = ("points", "signal", "distant", "shunt", "route", "lock", "derailer", "gate", "key", "spare")
+POINTS_KINDS: Final = ("points", "derailer")
+SIGNAL_KINDS: Final = ("signal", "distant", "shunt")
+LEVER_KINDS: Final = (*POINTS_KINDS, *SIGNAL_KINDS, "route", "lock", "gate", "key", "spare")
 MAX_LEVERS: Final = 2_000
 
 Position = tuple[str, str]

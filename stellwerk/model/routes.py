@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from stellwerk.model.source import NOWHERE, Location
 
+MAX_ROUTES = 20_000
+
 Setting = tuple[str, str]
 """The name of a set of points, and a position."""
 

@@ -1,7 +1,8 @@
 """Places in a user's file, and what is said about them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -74,6 +75,15 @@ class InputError(Exception):
 
 def input_error(code: str, cause: str, remedy: str, location: Location, *others: Location) -> InputError:
     return InputError([Diagnostic(code, cause, remedy, location, others)])
+
+
+@contextmanager
+def gathered(errors: list[Diagnostic]) -> Iterator[None]:
+    """Keep an InputError's diagnostics and carry on, so that all of a file's errors come at once."""
+    try:
+        yield
+    except InputError as error:
+        errors += error.diagnostics
 
 
 Severity = Literal["error", "warning", "note"]

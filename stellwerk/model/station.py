@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from stellwerk.model.layout import Layout
-from stellwerk.model.levers import Group, Lever, LeverLock, Movement
+from stellwerk.model.levers import POINTS_KINDS, SIGNAL_KINDS, Group, Lever, LeverLock, Movement
 from stellwerk.model.routes import Route
 from stellwerk.model.source import NOWHERE, Finding, Location
 
@@ -63,3 +63,16 @@ class Station:
     def is_mechanical(self) -> bool:
         """Whether levers work the track. If none does, routes are set from the control table."""
         return any(lever.works for lever in self.levers)
+
+    def points_levers(self) -> dict[str, Lever]:
+        return self._working(POINTS_KINDS)
+
+    def signal_levers(self) -> dict[str, Lever]:
+        return self._working(SIGNAL_KINDS)
+
+    def bars(self) -> dict[str, Lever]:
+        """The route lever that frees each signal."""
+        return self._working(("route",))
+
+    def _working(self, kinds: tuple[str, ...]) -> dict[str, Lever]:
+        return {name: lever for lever in self.levers if lever.kind in kinds for name in lever.works}

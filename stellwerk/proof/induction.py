@@ -4,16 +4,21 @@ Actions are checked in batches. A batch has a small solver of its own that holds
 sound, because it assumes less than the whole invariant. It is checked again whenever one of those is dropped.
 """
 
+import random
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 
 from stellwerk.machine.system import Action, Case, Clause, Machine
 from stellwerk.proof.parts import Dependencies
+from stellwerk.proof.sampling import Samples, wander
+from stellwerk.runtime.state import State
 from stellwerk.proof.symbolic import SymbolicState
 from stellwerk.solver.logic import FALSE, TRUE, Logic
 from stellwerk.solver.sat import Deadline
 
 _BATCH = 600
+_WANDERINGS = 3
+_STEPS = 150
 
 
 class Invariant:
@@ -64,6 +69,7 @@ class _Sieve:
         self._deadline = deadline
         self._clauses = [*known, *guesses]
         self._first_guess = len(known)
+        self._chance = random.Random(0)
         self._dropped: set[int] = set()
         self._containing: dict[int, list[int]] = defaultdict(list)
         for number, clause in enumerate(self._clauses):
@@ -123,28 +129,40 @@ class _Sieve:
     def _broken_by(self, batch: Sequence[int], context: set[int]) -> set[int]:
         """The guesses that an action of the batch can make false in a state where all of `context` holds."""
         logic = Logic(self._deadline)
-        now = SymbolicState(logic, self._machine)
+        now, actions = SymbolicState(logic, self._machine), [self._machine.actions[index] for index in batch]
         logic.add_all([[now[literal] for literal in self._clauses[number]] for number in sorted(context)])
-        breaches: dict[int, list[tuple[int, list[int]]]] = {}
-        for index in batch:
+        picks: dict[int, list[int]] = defaultdict(list)
+        for action in actions:
             self._deadline.check()
-            if ways := self._ways_to_break(now, self._machine.actions[index]):
-                breaches[index] = ways
+            ways = self._ways_to_break(now, action)
+            allowed = now.chosen(action) if ways else FALSE
+            for number, cube in ways:
+                picks[number].append(pick := logic.new_variable())
+                logic.add_all([(-pick, literal) for literal in (allowed, *cube)])
+        logic.require(pick for same in picks.values() for pick in same)
         broken: set[int] = set()
-        for index, ways in breaches.items():
-            allowed = now.chosen(self._machine.actions[index])
-            breaches[index] = [(number, [allowed, *cube]) for number, cube in ways]
-        open_ways = [way for ways in breaches.values() for way in ways]
-        picks = [logic.new_variable() for _ in open_ways]
-        logic.add_all([(-pick, literal) for pick, (_, cube) in zip(picks, open_ways, strict=True) for literal in cube])
-        logic.require(picks)
-        left = list(zip(picks, open_ways, strict=True))
         while logic.solve():
-            holds = logic.model()
-            broken |= {number for _, (number, cube) in left if all(map(holds, cube))}
-            logic.add_all([(-pick,) for pick, (number, _) in left if number in broken])
-            left = [way for way in left if way[1][0] not in broken]
+            samples = self._successors(now, actions)
+            found = [number for number in picks if samples.refute(self._clauses[number])]
+            if not found:
+                raise AssertionError("the solver breaks a guess, and the runtime does not")
+            broken.update(found)
+            logic.add_all([(-pick,) for number in found for pick in picks.pop(number)])
         return broken
+
+    def _successors(self, now: SymbolicState, actions: Sequence[Action]) -> Samples:
+        """States that follow the solver's answer. What is inductive holds in them all, so one answer drops many."""
+        holds, literals, machine = now.logic.model(), now.literals, self._machine
+        state = State(machine, lambda v: holds(literals[v]) if v in literals else machine.holds_initially(v))
+        start, states = state.save(), []
+        for action in filter(state.allows, actions):
+            state.apply(action)
+            states.append(state.save())
+            state.load(start)
+        for first in self._chance.sample(states, min(len(states), _WANDERINGS)):
+            state.load(first)
+            states += wander(state, actions, _STEPS, self._chance)
+        return Samples(states)
 
     def _ways_to_break(self, now: SymbolicState, action: Action) -> list[tuple[int, list[int]]]:
         """Each guess that the action touches, with the literals that say that it is false afterwards."""

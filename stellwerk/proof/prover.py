@@ -18,7 +18,7 @@ from stellwerk.solver.sat import Deadline, OutOfTime
 Verdict = Literal["proved", "violated", "undecided"]
 
 _FIRST_PART = 500
-_SAMPLED_ACTIONS = 1_000
+_SAMPLED_VARIABLES = 300
 # Once the station is known to be faulty, the remaining properties get this many rounds and no more.
 _ROUNDS_AFTER_A_FAULT = 3
 
@@ -85,12 +85,11 @@ class _Prover:
                 return
             for part, outcomes in self._parts(_FIRST_PART << round_):
                 self._search(part, outcomes, round_)
-                if round_ == 0 and len(part.actions) <= _SAMPLED_ACTIONS and self._open(outcomes):
+                if round_ == 2 and len(part.variables) <= _SAMPLED_VARIABLES and self._open(outcomes):
                     self._report("guessing invariants")
                     guesses = sampled_guesses(self._machine, part, self._deadline)
                     self._exclude([*self._machine.guesses, *guesses], self._open(outcomes))
-                if round_ > 0:
-                    self._pdr(part, outcomes, 500 * 4**round_)
+                self._pdr(part, outcomes, 150 * 4**round_)
 
     def shorten(self, wanted: Callable[[Property], bool]) -> None:
         shortener = Shortener(self._dependencies, self._deadline)

@@ -1,42 +1,63 @@
-"""More guesses for a small machine: the pairs of literals that random runs never show together."""
+"""Random runs: they refute many wrong guesses at once, and suggest new ones for a small machine."""
 
 import random
+from collections.abc import Iterable, Sequence
 
-from stellwerk.machine.system import Clause, Machine
+from stellwerk.machine.system import Action, Clause, Machine
 from stellwerk.proof.parts import Part
 from stellwerk.runtime.state import State
 from stellwerk.solver.sat import Deadline
 
 _RUNS = 40
-_STEPS = 120
+_STEPS = 400
+
+
+class Samples(dict[int, int]):
+    """For each literal, the sampled states in which it holds, as one large integer."""
+
+    def __init__(self, states: Iterable[bytes]) -> None:
+        distinct = list(dict.fromkeys(states))
+        self._width = len(distinct[0])
+        self._table = b"".join(distinct)
+
+    def __missing__(self, literal: int) -> int:
+        column = self[literal] = int.from_bytes(self._table[literal % self._width :: self._width])
+        return column
+
+    def refute(self, clause: Clause) -> bool:
+        failing = -1
+        for literal in clause:
+            failing &= self[-literal]
+        return failing != 0
+
+
+def wander(state: State, actions: Sequence[Action], steps: int, chance: random.Random) -> list[bytes]:
+    """The states of one random run. It leaves out some actions, or the easy ones would crowd out the rest."""
+    offered, seen = [action for action in actions if chance.random() < 0.9], [state.save()]
+    while len(seen) <= steps:
+        chance.shuffle(offered)
+        before = len(seen)
+        for action in filter(state.allows, offered):
+            state.apply(action)
+            seen.append(state.save())
+        if len(seen) == before:
+            break
+    return seen
 
 
 def sampled_guesses(machine: Machine, part: Part, deadline: Deadline) -> list[Clause]:
-    chance, state = random.Random(0), State(machine)
-    start = state.save()
-    actions = [machine.actions[index] for index in part.actions]
-    variables = sorted(part.variables | machine.ghosts if part.whole else part.variables)
-    seen = {start}
+    """That what random runs never show together never is."""
+    chance, actions = random.Random(0), [machine.actions[index] for index in part.actions]
+    states = []
     for _ in range(_RUNS):
         deadline.check()
-        state.load(start)
-        # Each run leaves out some actions, or the easy ones would crowd out those that take preparing.
-        offered = [action for action in actions if chance.random() < 0.9]
-        for _ in range(_STEPS):
-            chance.shuffle(offered)
-            if action := next(filter(state.allows, offered), None):
-                state.apply(action)
-                seen.add(state.save())
-    samples = list(seen)
-    columns = {
-        literal: int.from_bytes(bytes(sample[literal] for sample in samples))
-        for variable in variables
-        for literal in (variable, -variable)
-    }
-    shown = [literal for literal, column in columns.items() if column]
-    return [(-literal,) for literal, column in columns.items() if not column] + [
+        states += wander(State(machine), actions, _STEPS, chance)
+    samples = Samples(states)
+    literals = [sign * variable for variable in sorted(part.variables) for sign in (1, -1)]
+    shown = [literal for literal in literals if samples[literal]]
+    return [(-literal,) for literal in literals if not samples[literal]] + [
         (-one, -other)
         for index, one in enumerate(shown)
         for other in shown[:index]
-        if other != -one and not columns[one] & columns[other]
+        if other != -one and not samples[one] & samples[other]
     ]

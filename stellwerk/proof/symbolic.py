@@ -14,6 +14,7 @@ class SymbolicState:
         self.machine = machine
         self.literals: dict[int, int] = {}
         self._start = start or (lambda _: logic.new_variable())
+        self._allowed: dict[int, int] = {}
         self._gates_reading: dict[int, set[int]] = {}
 
     def __getitem__(self, literal: int) -> int:
@@ -52,11 +53,12 @@ class SymbolicState:
 
     def reached(self, cases: Iterable[Case]) -> int:
         """A literal that can be true exactly where one of the cases is reached. Its negation means nothing."""
-        actions = self.machine.actions
-        return self.logic.any_of(
-            self.logic.all_of((self.cube(cube), TRUE if action is None else self.chosen(actions[action])))
-            for cube, action in cases
-        )
+        literals = []
+        for cube, action in cases:
+            if action is not None and action not in self._allowed:
+                self._allowed[action] = self.chosen(self.machine.actions[action])
+            literals.append(self.logic.all_of((self.cube(cube), TRUE if action is None else self._allowed[action])))
+        return self.logic.any_of(literals)
 
     def after(self, taken: Iterable[tuple[int, Action]], kept: Callable[[int], bool] = bool) -> dict[int, int]:
         """The new literal of each `kept` variable that is written, if each action is taken where its literal holds."""
@@ -77,6 +79,7 @@ class SymbolicState:
     def update(self, values: dict[int, int]) -> None:
         stale = [variable for variable, value in values.items() if self.literals.get(variable) != value]
         self.literals.update(values)
+        self._allowed.clear()
         for variable in stale:
             for gate in self._gates_reading.pop(variable, ()):
                 if self.literals.pop(gate, None) is not None:

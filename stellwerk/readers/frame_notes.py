@@ -2,33 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from difflib import get_close_matches
-from typing import Any
 
 from lark import Token, Tree
 
 from stellwerk.model.levers import MOVING, NORMAL, REVERSED, Group, Lever, LeverLock, Movement, Position
 from stellwerk.model.source import Diagnostic, Finding, Location, input_error, natural
 from stellwerk.model.station import Claim, Fact
-from stellwerk.readers.syntax import Statement, text_of
+from stellwerk.readers.names import twice, unknown
+from stellwerk.readers.syntax import Statement, parts, text_of
 
 LEVER_NAME = re.compile(r"[0-9A-Za-z]+")
-
-
-def parts(tree: Tree[Token]) -> list[Any]:
-    """The children of a node, whose types the grammar fixes."""
-    return tree.children
-
-
-def twice(what: str, second: Location, first: Location) -> Diagnostic:
-    return Diagnostic("declared-twice", f"{what} is declared twice", "rename or remove one", second, (first,))
-
-
-def unknown(noun: str, name: str, known: Any, location: Location) -> Diagnostic:
-    same = [other for other in known if other.lower() == name.lower()]
-    near = same or ([] if name.isdigit() or len(known) > 2_000 else get_close_matches(name, list(known), 1, 0.75))
-    remedy = f"did you mean {near[0]}?" if near else "declare it, or correct the name"
-    return Diagnostic(f"undeclared-{noun.split()[-1]}", f"{noun} {name} is not declared", remedy, location)
 
 
 class FrameNotes:
@@ -46,12 +29,16 @@ class FrameNotes:
     def read_levers(self, statement: Statement) -> None:
         names, kind, description, *rest = parts(statement.tree)
         clauses = {clause.data: parts(clause) for clause in rest}
+        if len(clauses) < len(rest):
+            raise input_error("syntax", "a clause stands twice", "say it once", statement.at())
         for name, token in self._names(statement, names):
             lever = Lever(
                 name,
                 kind=parts(kind)[0].lower() if kind else "",
                 description=text_of(description) if description else "",
                 starts_reversed="starts" in clauses and clauses["starts"][-1].lower() != "normal",
+                works=tuple(map(text_of, clauses.get("works", ()))),
+                needs_office_release="office" in clauses,
                 location=statement.at(token),
             )
             if (first := self.declared.setdefault(name, lever)) is not lever:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from stellwerk.model.levers import LEVER_KINDS, MOVING, NORMAL, REVERSED, Group, Lever, LeverLock
-from stellwerk.model.source import Diagnostic, Finding, InputError, Location, input_error
+from stellwerk.model.source import Diagnostic, Finding, InputError, Location, gathered, input_error
 from stellwerk.model.station import Station
 from stellwerk.readers.locking_cells import CellReader, Entry
 from stellwerk.readers.locking_columns import LOCKING, Header, find_header, heading_key, meanings, no_header
@@ -140,7 +140,7 @@ class _Table:
         )
         reader = CellReader(self.levers, marks)
         for (lever, column, at), cell in self._cells.items():
-            try:
+            with gathered(self.errors):
                 for entry in reader.entries(cell):
                     if len(entry.alternatives) > 1 and column != "released by":
                         cause = f"'or', in cell {at.cell}, has a meaning under Released by alone"
@@ -149,8 +149,6 @@ class _Table:
                         cause = f"lever {lever} is listed in its own row, in cell {at.cell}"
                         raise input_error("locks-itself", cause, "correct the entry", at)
                     yield _Written(lever, column, entry)
-            except InputError as error:
-                self.errors += error.diagnostics
 
 
 def _locks(written: Sequence[_Written]) -> tuple[tuple[LeverLock, ...], list[Finding]]:

@@ -4,14 +4,20 @@ from collections.abc import Callable
 from pathlib import PurePath
 
 from stellwerk.model.levers import Group
-from stellwerk.model.source import Diagnostic, InputError, Location, input_error
+from stellwerk.model.source import Diagnostic, InputError, Location, gathered, input_error
 from stellwerk.model.station import Station
+from stellwerk.readers.consistency import consistent
 from stellwerk.readers.files import too_large
-from stellwerk.readers.frame_notes import FrameNotes, parts
-from stellwerk.readers.syntax import Statement, statements, text_of
+from stellwerk.readers.frame_notes import FrameNotes
+from stellwerk.readers.lineside_notes import LinesideNotes
+from stellwerk.readers.row_notes import RowNotes
+from stellwerk.readers.syntax import Statement, parts, statements, text_of
+from stellwerk.readers.track_notes import TrackNotes
 
 FORMAT = 1
 MAX_CHARACTERS = 4_000_000
+
+_Readers = dict[str, Callable[[Statement], None]]
 
 
 def read_notes(text: str, file: str) -> Station:
@@ -19,37 +25,59 @@ def read_notes(text: str, file: str) -> Station:
         raise too_large("the station file", f"{MAX_CHARACTERS:,} characters", Location(file))
     errors: list[Diagnostic] = []
     titles = [PurePath(file).stem]
-    frame = FrameNotes(errors)
-    readers: dict[str, Callable[[Statement], None]] = {
+    frame, track = FrameNotes(errors), TrackNotes(errors)
+    lineside, rows = LinesideNotes(track, errors), RowNotes()
+    # What stands beside the track is read last, once the track is known to be whole.
+    first: _Readers = {
         "title": lambda statement: titles.append(text_of(parts(statement.tree)[0])),
-        "format": _check_format,
         "groups": frame.read_groups,
         "levers": frame.read_levers,
         "movement": frame.read_movement,
         "claims": frame.read_claims,
+        "tracks": track.read_tracks,
+        "points": track.read_points,
+        "crossing": track.read_crossing,
+        "derailer": track.read_derailer,
+        "end": track.read_end,
+        "join": track.read_join,
+        "row": rows.read_row,
     }
+    later = []
     for statement in statements(text, file, errors):
-        try:
-            readers[statement.tree.data](statement)
-        except InputError as error:
-            if statement.tree.data == "format":
-                raise
-            errors += error.diagnostics
+        if statement.tree.data == "format":
+            _check_format(statement)
+        elif statement.tree.data in first:
+            with gathered(errors):
+                first[statement.tree.data](statement)
+        else:
+            later.append(statement)
+    is_whole = not errors
     levers = frame.levers()
+    if is_whole:
+        known = len(errors)
+        with gathered(errors):
+            track.connect()
+        for statement in later if len(errors) == known else ():
+            with gathered(errors):
+                lineside.read(statement)
     if errors:
         raise InputError(errors)
-    if not levers:
-        remedy = "write its locking, such as 2-4-, 3-4+"
+    if not levers and not track.pieces:
+        remedy = "write its locking, such as 2-4-, 3-4+, or lay its track"
         raise input_error("empty", "the file describes no station", remedy, Location(file, 1, 1))
-    return Station(
+    station = Station(
         name=titles[-1],
         file=file,
         levers=levers,
         locks=tuple(frame.locks),
         movements=tuple(frame.movements.values()),
         claims=tuple(frame.claims),
+        layout=lineside.layout(),
+        routes=rows.routes(),
+        trusts=tuple(lineside.trusts),
         findings=tuple(frame.doubts()),
     )
+    return consistent(station)
 
 
 def read_group(text: str, station: Station) -> Group:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
+from typing import Any
 
 from lark import Lark, Token, Tree
 from lark.exceptions import UnexpectedCharacters, UnexpectedToken
@@ -19,7 +20,7 @@ _EXPECTED = {
     "POSITION": "a lever with its sign (2-)",
     "NAME": "a name",
     "STRING": "a name in quotes",
-    "LENGTH": "a length (400 m)",
+    "QUANTITY": "a number with its unit (400 m)",
     "$END": "the end of the line",
 }
 
@@ -57,6 +58,11 @@ def parser() -> Lark:
 def keywords() -> frozenset[str]:
     words = (terminal.pattern.value for terminal in parser().terminals if terminal.pattern.type == "str")
     return frozenset(filter(str.isalpha, words))
+
+
+def parts(tree: Tree[Token]) -> list[Any]:
+    """The children of a node, whose types the grammar fixes."""
+    return tree.children
 
 
 def text_of(token: Token) -> str:

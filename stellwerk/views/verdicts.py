@@ -13,6 +13,11 @@ if TYPE_CHECKING:
 
 _FEW = 5
 _SUMMARIES = {
+    "collision": ("no collision", "case"),
+    "points-moved-under-train": ("no points move under a train", "set"),
+    "run-through": ("no train runs through points", "set"),
+    "route-released-early": ("no route is released early", "place"),
+    "signal-unlocked": ("no signal is clear for an unlocked route", "signal"),
     "lever-moves": ("every lever can move", "lever"),
     "route-witness": ("every route can be used", "route"),
 }
@@ -26,7 +31,11 @@ def check_lines(result: CheckResult, everything: bool = False, only: Sequence[st
         for finding in result.findings
         if finding.code in ("lever-never-moves", "route-cannot-be-set")
     }
-    violated = [p for p in shown if p.verdict == "violated" and not (p.kind in _SUMMARIES and p.subjects[0] in told)]
+    violated = [
+        p
+        for p in shown
+        if p.verdict == "violated" and not (p.possible and p.kind in _SUMMARIES and p.subjects[0] in told)
+    ]
     sections = [
         _proved(result, shown, everything or bool(only)),
         *_violated(violated, everything or bool(only)),

@@ -1,0 +1,216 @@
+"""Route setting from a control table: the routes, their signals and their points."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from stellwerk.machine.authorities import Authority
+from stellwerk.machine.detection import Detection
+from stellwerk.machine.holds import Hold, Holds
+from stellwerk.machine.points import Drive
+from stellwerk.machine.railway import Railway
+from stellwerk.machine.system import Action, Effect, Lock
+from stellwerk.model.plans import Plan
+from stellwerk.model.source import listing
+from stellwerk.model.topology import Passage
+
+EMERGENCY = (
+    "emergency-release",
+    "an emergency release is used only when no train is in the route, or unable to stop short of it",
+)
+_TIMER = "approach-timer", "a train that has seen a signal clear stops, or passes it, before the time release runs out"
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """A route is `set` from when it is granted until its train enters, or it is cancelled.
+
+    It has a leg from its entry signal, and one from each further signal that it runs past.
+    """
+
+    plan: Plan
+    set: int
+    legs: list[Authority]
+    holds: list[Hold]
+
+
+class RouteSetting:
+    def __init__(self, railway: Railway, plans: Sequence[Plan]) -> None:
+        self.railway = railway
+        self.detection = Detection(railway)
+        self.holds = Holds(railway.builder, plans)
+        self._aspects: dict[str, list[tuple[int, ...]]] = defaultdict(list)
+        self._on_occupation: dict[str, list[Effect]] = defaultdict(list)
+        self.rows = [self._row(plan, holds) for plan, holds in zip(plans, self.holds.of, strict=True)]
+        self._add_signals()
+        self._unfree = {drive: self._add_drive(drive, holds) for drive, holds in self._holds_by_drive().items()}
+        self._add_holdings()
+        blocked: list[list[Lock]] = [[] for _ in plans]
+        for hold in self.holds.all:
+            lock = self._lock_of(hold)
+            for index in hold.blocks.union(*map(self._starting_at, hold.stage.flank_signals)):
+                blocked[index].append(lock)
+        for row, locks in zip(self.rows, blocked, strict=True):
+            self._add_setting(row, locks)
+            self._add_cancelling(row)
+        for section, effects in self._on_occupation.items():
+            for port in self.detection.ways_in(section):
+                railway.controls.on_entry[port] += effects
+        self.detection.add_failures(self._on_occupation)
+
+    def _row(self, plan: Plan, holds: list[Hold]) -> Row:
+        railway, route = self.railway, plan.route
+        builder, topology = railway.builder, railway.topology
+        row = Row(plan, builder.variable(f"route {route.name} set"), [], holds)
+        builder.reading("route", route.name, row.set, "set", "unset")
+        parts: list[list[Passage]] = [[]]
+        for passage in plan.path:
+            parts += [[]] if parts[-1] and passage.entry in topology.posts else []
+            parts[-1].append(passage)
+        for number, part in enumerate(parts):
+            signal = topology.posts[part[0].entry][0].name if number else route.entry
+            off = builder.variable(f"signal {signal} off for {route.name}")
+            if part:
+                row.legs.append(railway.authorities.add(route.name, tuple(part), off))
+            else:
+                row.legs.append(Authority((), off, 0))
+            # A signal watches the track ahead of it, and is put back by the train on the first that it can see.
+            behind = topology.sections_over(passage for earlier in parts[:number] for passage in earlier)
+            ahead = dict.fromkeys(
+                (*topology.sections_over(p for later in parts[number:] for p in later), *route.sections)
+            )
+            watched = [
+                s for s in ahead if s in route.sections and s not in behind and s in self.detection.shows_occupied
+            ]
+            self._aspects[signal].append((off, *(-self.detection.shows_occupied[section] for section in watched)))
+            for section in watched[:1]:
+                self._on_occupation[section] += [Effect(-off)] if number else [Effect(-off), Effect(-row.set)]
+        return row
+
+    def _add_signals(self) -> None:
+        builder, clear = self.railway.builder, self.railway.controls.clear
+        clear |= {signal: builder.gate(cubes) for signal, cubes in self._aspects.items()}
+        for signal in self.railway.layout.signals.values():
+            if signal.repeats:
+                clear[signal.name] = builder.any_of(clear[name] for name in signal.repeats if name in clear)
+        self._by_entry: dict[str, list[int]] = defaultdict(list)
+        for index, row in enumerate(self.rows):
+            self._by_entry[row.plan.route.entry].append(index)
+
+    def _starting_at(self, signal: str) -> list[int]:
+        return self._by_entry.get(signal, [])
+
+    def _lock_of(self, hold: Hold) -> Lock:
+        routes = [self.rows[index].plan.route for index in hold.routes]
+        whose = f"route {listing((route.name for route in routes), 'or')}" if len(routes) <= 3 else "another route"
+        what = listing(hold.sections) or "its points"
+        reason = f"{whose} holds {what}{' as its overlap' * hold.is_overlap}"
+        return Lock(
+            (hold.variable,),
+            f"route {routes[0].name}" if len(routes) == 1 else "route locking",
+            reason,
+            routes[0].location,
+        )
+
+    def _holds_by_drive(self) -> dict[Drive, dict[Hold, None]]:
+        holding: dict[Drive, dict[Hold, None]] = {drive: {} for drive in self.railway.points.drives}
+        for hold in self.holds.all:
+            for piece, _ in hold.stage.settings:
+                holding[self.railway.topology.drive_of[piece]][hold] = None
+        return holding
+
+    def _add_drive(self, drive: Drive, holds: dict[Hold, None]) -> int:
+        """Gives the literal for "locked by a route, or by a train"."""
+        railway = self.railway
+        sections = dict.fromkeys(railway.topology.section_of[piece] for piece in drive)
+        locks = [*map(self._lock_of, holds), *(lock for section in sections for lock in self.detection.lock(section))]
+        railway.points.add_key(drive, "signalman", locks)
+        railway.controls.secured |= dict.fromkeys(drive, railway.builder.any_of(hold.variable for hold in holds))
+        return railway.builder.gate(lock.cube for lock in locks)
+
+    def _add_holdings(self) -> None:
+        builder, controls = self.railway.builder, self.railway.controls
+        for name, section in self.railway.layout.sections.items():
+            held = builder.any_of(hold.variable for hold in self.holds.on_section[name])
+            builder.machine.readings.setdefault(("section", name), {}).update(locked=held, free=-held)
+            for piece in section.pieces:
+                controls.held[piece] = held
+                controls.secured.setdefault(piece, held)
+
+    def _add_setting(self, row: Row, locks: list[Lock]) -> None:
+        railway, route = self.railway, row.plan.route
+        points, drive_of = railway.points, railway.topology.drive_of
+        locks += [lock for name in dict.fromkeys(route.sections + route.overlap) for lock in self.detection.lock(name)]
+        for name in route.flank_signals:
+            if clear := railway.controls.clear.get(name):
+                locks.append(
+                    Lock((clear,), f"signal {name}", f"flank signal {name} is clear", route.place_of("flank_signals"))
+                )
+        effects = [
+            Effect(row.set),
+            *(Effect(hold.variable) for hold in row.holds),
+            *(Effect(leg.shown) for leg in row.legs),
+        ]
+        effects += [effect for leg in row.legs if leg.path for effect in railway.authorities.giving(leg)]
+        settings = {drive_of[setting[0]]: setting for setting in reversed(route.settings)}
+        for drive, setting in settings.items():
+            reason = f"{points.title(drive)} cannot be moved to {setting[1]}"
+            locks.append(
+                Lock((-points.lie[setting], self._unfree[drive]), points.title(drive), reason, route.place_of("points"))
+            )
+            effects += points.throwing(setting)
+        index = railway.builder.action(
+            Action(
+                "signalman",
+                f"sets route {route.name}, and signal {route.entry} clears",
+                (("set", route.name),),
+                (-row.set,),
+                locks,
+                effects,
+                refusal=f"route {route.name} cannot be set",
+                otherwise="it is set already",
+            )
+        )
+        points.moves += [(index, drive, (-points.lie[setting],)) for drive, setting in settings.items()]
+        railway.controls.setting[route.name] = (index,)
+
+    def _add_cancelling(self, row: Row) -> None:
+        railway, route = self.railway, row.plan.route
+        builder, name, off = railway.builder, route.name, row.legs[0].shown
+        put_back = [Effect(-leg.shown) for leg in row.legs]
+        put_back += [effect for leg in row.legs if leg.path for effect in railway.authorities.putting_back(leg)]
+        committed = railway.authorities.committed_at(railway.topology.post_of(route.entry))
+        running = f"a train is too near signal {route.entry} to stop"
+
+        def add(verb: str, text: str, when: tuple[int, ...], locks: list[Lock], effects: list[Effect]) -> Action:
+            refusal = f"route {name} cannot be {'withdrawn' if verb == 'withdraw' else 'cancelled'}"
+            otherwise = "it is not set, or its train has entered" + ", or its signal is clear" * (verb == "expire")
+            action = Action("signalman", text, ((verb, name),), when, locks, effects, refusal, otherwise)
+            builder.action(action)
+            return action
+
+        def trusting(assumption: tuple[str, str]) -> list[Lock]:
+            if not builder.assumes(*assumption):
+                return []
+            return [Lock((seen,), assumption[0], running, assumption=assumption[0]) for seen in committed]
+
+        unset = [Effect(-row.set)]
+        add("withdraw", f"puts {route.entry} back to danger", (off,), [], put_back)
+        add("cancel", f"cancels route {name}", (row.set,), self._approach_locks(row), unset + put_back)
+        add("expire", f"waits for the time release of route {name}", (row.set, -off), trusting(_TIMER), unset)
+        text = f"breaks the seal, and releases route {name}"
+        add("emergency", text, (row.set,), trusting(EMERGENCY), unset + put_back).sealed = True
+
+    def _approach_locks(self, row: Row) -> list[Lock]:
+        """Where no track in rear is seen, a train may always be approaching."""
+        route, topology = row.plan.route, self.railway.topology
+        behind = topology.section_of.get(topology.joints[topology.post_of(route.entry)].piece, "")
+        shows, at = self.detection.shows_occupied, route.place_of("approach")
+        sections = (behind,) if route.approach is None else route.approach
+        advice = "; withdraw the signal and let the time release expire"
+        return [
+            Lock((shows[name],), "approach locking", f"a train is approaching in {name}{advice}", at)
+            if name in shows
+            else Lock((), "approach locking", f"a train may be approaching unseen{advice}", at)
+            for name in sections
+        ]

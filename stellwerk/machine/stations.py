@@ -1,0 +1,76 @@
+"""Builds the machine of a station with track: its interlocking, its trains, and what is to be proved of them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from stellwerk.machine.builder import Builder
+from stellwerk.machine.drivers import Drivers
+from stellwerk.machine.eyes import add_eyes
+from stellwerk.machine.frame import Frame
+from stellwerk.machine.hazards import Hazards
+from stellwerk.machine.mechanical import Mechanical
+from stellwerk.machine.mechanical_guesses import guess_mechanical
+from stellwerk.machine.pressure_rails import PressureRails
+from stellwerk.machine.railway import Railway
+from stellwerk.machine.releasing import Releasing
+from stellwerk.machine.route_setting import RouteSetting
+from stellwerk.machine.system import Case, Effect, Property
+from stellwerk.machine.trains import Trains
+from stellwerk.model.layout import Port
+from stellwerk.model.plans import Plan
+from stellwerk.model.station import Station
+from stellwerk.model.topology import Topology
+
+
+def add_station(builder: Builder, frame: Frame, station: Station, topology: Topology, plans: Sequence[Plan]) -> Railway:
+    railway = Railway.lay(builder, station, topology, frame.reversed)
+    if station.is_mechanical:
+        box = Mechanical(railway, frame, plans)
+        rails = PressureRails(box)
+        box.secure(by_sight=add_eyes(box))
+        guess_mechanical(box, rails.latched)
+    else:
+        Releasing(RouteSetting(railway, plans)).guess()
+    for piece in topology.drive_of:
+        secured = railway.controls.secured[piece]
+        builder.machine.readings["points", piece] |= {"locked": secured, "free": -secured}
+    taken = _record_routes_taken(railway)
+    hazards = Hazards(railway)
+    trains, drivers = Trains(railway, hazards), Drivers(railway)
+    hazards.add_the_rest()
+    railway.authorities.guess()
+    for plan in plans:
+        _add_witness(railway, trains, drivers, plan, taken.get(plan.route.name))
+    return railway
+
+
+def _record_routes_taken(railway: Railway) -> dict[str, int]:
+    """A ghost for each route: the last train to pass its signal did so on this route."""
+    taken, at_post = {}, defaultdict[Port, list[Effect]](list)
+    for route, authority in railway.authorities.first_of.items():
+        taken[route] = railway.builder.variable(f"a train has taken {route}", ghost=True)
+        at_post[authority.post] += [
+            Effect(taken[route], (authority.given,)),
+            Effect(-taken[route], (-authority.given,)),
+        ]
+    for post, effects in at_post.items():
+        railway.controls.on_entry[post] += effects
+    return taken
+
+
+def _add_witness(railway: Railway, trains: Trains, drivers: Drivers, plan: Plan, taken: int | None) -> None:
+    """A train must be able to take the route and reach its end. One that covers all of it shows that it did."""
+    route, running, topology = plan.route, railway.occupancy.running, railway.topology
+    prop = Property(f"a train can run route {route.name}", "route-witness", True, [], (route.name,), route.location)
+    railway.builder.property(prop)
+    if taken is None:
+        return
+    spans = [running.span[topology.joints[passage.entry]] for passage in plan.path]
+    prop.cases.append(Case((taken, running.head[plan.path[-1].exit], *spans)))
+    signals = [
+        route.entry,
+        *(topology.posts[p.entry][0].name if p.entry in topology.posts else "" for p in plan.path[1:]),
+    ]
+    start = [drivers.starting[plan.path[0].entry]] if plan.path[0].entry in drivers.starting else []
+    run = [trains.advancing[passage, signal] for passage, signal in zip(plan.path, signals, strict=True)]
+    prop.suggestion = (*start, *railway.controls.setting.get(route.name, ()), *run)

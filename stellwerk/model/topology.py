@@ -1,0 +1,166 @@
+"""A layout arranged for look-up: where a train can go from each place."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from math import inf
+from typing import NamedTuple
+
+from stellwerk.model.layout import Layout, Overrun, Port, Section, Signal
+from stellwerk.model.source import input_error
+
+_MOST_OVERRUN_WAYS = 200
+_MOST_OVERRUN_PIECES = 20
+
+
+class Passage(NamedTuple):
+    """A way through a piece, in one direction."""
+
+    entry: Port
+    exit: Port
+    position: str
+
+    @property
+    def piece(self) -> str:
+        return self.entry.piece
+
+
+Path = tuple[Passage, ...]
+
+
+class Topology:
+    """A *post* is the port into which stop signals lead. A *drive* is the pieces that move together."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.joints = layout.joints
+        self.passages: list[Passage] = []
+        self.entering: dict[Port, list[Passage]] = defaultdict(list)
+        self.leaving: dict[Port, list[Passage]] = defaultdict(list)
+        for name, piece in layout.pieces.items():
+            for one, other, position in piece.ways:
+                for entry, exit_ in ((one, other), (other, one)):
+                    self.passages.append(passage := Passage(Port(name, entry), Port(name, exit_), position))
+                    self.entering[passage.entry].append(passage)
+                    self.leaving[passage.exit].append(passage)
+        self.posts: dict[Port, list[Signal]] = {}
+        for signal in layout.signals.values():
+            if signal.into:
+                self.posts.setdefault(signal.into, []).append(signal)
+        self.section_of = {piece: section.name for section in layout.sections.values() for piece in section.pieces}
+        self.drive_of: dict[str, tuple[str, ...]] = {
+            name: (name,) for name, piece in layout.pieces.items() if piece.positions
+        }
+        for coupled in layout.coupled:
+            joined = tuple(dict.fromkeys(piece for name in coupled for piece in self.drive_of[name]))
+            self.drive_of |= dict.fromkeys(joined, joined)
+        self.fouls: dict[str, list[str]] = defaultdict(list)
+        for one, other in (fouling.pieces for fouling in layout.foulings):
+            self.fouls[one].append(other)
+            self.fouls[other].append(one)
+        self.overruns = {self.post_of(overrun.signal): overrun for overrun in layout.overruns}
+
+    def post_of(self, signal: str) -> Port:
+        post = self.layout.signals[signal].into
+        assert post is not None, "a distant signal has no post"
+        return post
+
+    def is_plain(self, piece: str) -> bool:
+        return piece in self.layout.pieces and self.layout.pieces[piece].is_plain
+
+    def ahead(self, passage: Passage) -> Port:
+        return self.joints[passage.exit]
+
+    def sections_over(self, path: Iterable[Passage]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.section_of[passage.piece] for passage in path))
+
+    def fouled_by(self, path: Iterable[Passage]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(other for passage in path for other in self.fouls[passage.piece]))
+
+    def detected_length(self, section: Section) -> float | None:
+        """As given, or else the shortest way right through it whose pieces all have lengths."""
+        if section.length is not None:
+            return section.length
+        pieces, lengths = self.layout.pieces, []
+        ports = (Port(name, leg) for name in section.pieces for leg in pieces[name].legs)
+        reached = {port: 0.0 for port in ports if self.joints[port].piece not in section.pieces}
+        queue = list(reached)
+        for port in queue:
+            for passage in self.entering[port] if (length := pieces[port.piece].length) else ():
+                onward, metres = self.ahead(passage), reached[port] + (length or 0)
+                if onward.piece not in section.pieces:
+                    lengths.append(metres)
+                elif metres < reached.get(onward, inf):
+                    reached[onward] = metres
+                    queue.append(onward)
+        return min(lengths, default=None)
+
+    def plain_run(self, port: Port) -> Path:
+        """From entering by the port, over plain track, up to the next stop signal in that direction."""
+        run: dict[Passage, None] = {}
+        while self.is_plain(port.piece) and (passage := self.entering[port][0]) not in run:
+            run[passage] = None
+            if (port := self.ahead(passage)) in self.posts:
+                break
+        return tuple(run)
+
+    def entry_runs(self) -> dict[str, Path]:
+        """For each open end without a signal, the track over which a train comes in on no route."""
+        ports = {name: self.joints[Port(name)] for name, end in self.layout.ends.items() if end.is_open}
+        return {name: self.plain_run(port) for name, port in ports.items() if port not in self.posts}
+
+    def approach_to(self, post: Port) -> Path:
+        """The plain track in rear of a post, back to points or to a signal that faces either way."""
+        path: list[Passage] = []
+        port = self.joints[post]
+        while self.is_plain(port.piece) and (passage := self.leaving[port][0]) not in path[:1]:
+            path.append(passage)
+            port = self.joints[passage.entry]
+            if port in self.posts or passage.entry in self.posts:
+                break
+        return tuple(reversed(path))
+
+    def is_berth(self, approach: Path) -> bool:
+        """Whether a train may reverse here: behind it too is a stop signal or a buffer stop."""
+        if not approach or self.fouled_by(approach):
+            return False
+        behind = self.joints[approach[0].entry]
+        end = self.layout.ends.get(behind.piece)
+        return behind in self.posts or (end is not None and not end.is_open)
+
+    def overrun_paths(self, overrun: Overrun) -> list[Path]:
+        """Each way that a train can slide past the signal, the normal way first. Unknown lengths count as nothing."""
+        post = self.post_of(overrun.signal)
+
+        def slide(port: Port, path: Path, metres: float) -> Iterator[Path]:
+            pieces = self.layout.pieces
+            if port.piece not in pieces or (path and (len(path) == depth or (not depth and metres <= 0))):
+                yield path
+                return
+            if (
+                (path and port in self.posts)
+                or port.piece == self.joints[post].piece
+                or len(path) > _MOST_OVERRUN_PIECES
+            ):
+                cause = f"the overrun of signal {overrun.signal} reaches the next signal, or has no end"
+                raise input_error("overrun", cause, "shorten it, or give the lengths of the track", overrun.location)
+            for passage in self.entering[port]:
+                yield from slide(self.ahead(passage), (*path, passage), metres - (pieces[port.piece].length or 0))
+
+        depth = self._pieces_to(overrun, post) if overrun.limit else 0
+        paths: list[Path] = []
+        for path in slide(post, (), overrun.distance):
+            paths.append(path)
+            if len(paths) > _MOST_OVERRUN_WAYS:
+                cause = f"the overrun of signal {overrun.signal} has over {_MOST_OVERRUN_WAYS} ways"
+                raise input_error("too-large", cause, "shorten it", overrun.location)
+        return paths
+
+    def _pieces_to(self, overrun: Overrun, post: Port) -> int:
+        ports = {post}
+        for depth in range(1, _MOST_OVERRUN_PIECES + 1):
+            if any(port.piece == overrun.limit for port in ports):
+                return depth
+            ports = {self.ahead(passage) for port in ports for passage in self.entering[port]}
+        cause = f"{overrun.limit} does not lie just beyond signal {overrun.signal}"
+        signal = self.layout.signals[overrun.signal].location
+        raise input_error("overrun", cause, "name a piece that the train slides into", overrun.location, signal)

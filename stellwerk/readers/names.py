@@ -1,0 +1,21 @@
+"""The two errors that any kind of name can have."""
+
+from collections.abc import Collection
+from difflib import get_close_matches
+
+from stellwerk.model.source import Diagnostic, Location
+
+_MOST_COMPARED = 2_000
+
+
+def twice(what: str, second: Location, first: Location) -> Diagnostic:
+    return Diagnostic("declared-twice", f"{what} is declared twice", "rename or remove one", second, (first,))
+
+
+def unknown(noun: str, name: str, known: Collection[str], location: Location) -> Diagnostic:
+    near = []
+    if len(known) <= _MOST_COMPARED:
+        near = [other for other in known if other.lower() == name.lower()]
+        near += [] if name.isdigit() else get_close_matches(name, list(known), 1, 0.75)
+    remedy = f"did you mean {near[0]}?" if near else "declare it, or correct the name"
+    return Diagnostic(f"undeclared-{noun.split()[-1]}", f"{noun} {name} is not declared", remedy, location)
