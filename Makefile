@@ -5,8 +5,9 @@ BIN := .venv/bin
 .PHONY: demo test lint wheel-check benchmarks
 
 demo: .venv/installed
-	$(BIN)/stellwerk derive stations/descubes.stw
-	$(BIN)/stellwerk check stations/descubes.stw
+	$(BIN)/stellwerk check stations/leschinsky-unprotected.stw \
+		--only "points 1 never move" --only "cleared the fouling point of points 1" --only "meets a head"; test $$? = 1
+	$(BIN)/stellwerk check stations/leschinsky.stw
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto

@@ -3,10 +3,10 @@
 import sys
 from collections.abc import Callable, Iterator
 
-from benchmarks import frames
+from benchmarks import frames, stations
 from benchmarks.measure import Figure
 
-SUITES: dict[str, Callable[[], Iterator[Figure]]] = {"frames": frames.figures}
+SUITES: dict[str, Callable[[], Iterator[Figure]]] = {"frames": frames.figures, "stations": stations.figures}
 
 missed = False
 for name in sys.argv[1:] or SUITES:

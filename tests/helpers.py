@@ -21,3 +21,28 @@ def errors_of(source):
 
 def subjects(result, code):
     return [finding.subjects for finding in result.findings if finding.code == code]
+
+
+def shipped(name, *edits):
+    """A shipped station, with each (old, new) edit made to its text."""
+    text = (STATIONS / f"{name}.stw").read_text()
+    for old, new in edits:
+        assert old in text
+        text = text.replace(old, new)
+    return stellwerk.loads(text, f"{name}.stw")
+
+
+def violated(result):
+    return {prop.name: prop for prop in result.properties if prop.verdict == "violated"}
+
+
+def violated_kinds(result):
+    return {prop.kind for prop in violated(result).values()}
+
+
+def play(station, script, **options):
+    """Play a script that must pass, and give what the signal box said."""
+    player = stellwerk.Player(station, **options)
+    said = [reply.text for reply in player.play(script)]
+    assert not player.failed, said
+    return said

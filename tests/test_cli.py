@@ -2,10 +2,11 @@ import subprocess
 import sys
 
 import pytest
-from helpers import STATIONS
 from python_calamine import CalamineWorkbook
 
 import stellwerk
+
+from helpers import STATIONS
 
 EXAMPLE = STATIONS / "descubes.stw"
 

@@ -5,10 +5,11 @@ import io
 from xml.etree import ElementTree
 
 import pytest
-from helpers import STATIONS, subjects
 from python_calamine import CalamineWorkbook
 
 import stellwerk
+
+from helpers import STATIONS, subjects
 
 EXAMPLE = STATIONS / "descubes.stw"
 ORIGINALS = [

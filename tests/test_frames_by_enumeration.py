@@ -3,12 +3,13 @@
 from itertools import product
 
 import pytest
-from helpers import subjects
 from hypothesis import given
 from hypothesis import strategies as st
 
 import stellwerk
 from stellwerk.design import composition
+
+from helpers import subjects
 
 
 class Enumerated:

@@ -2,9 +2,10 @@ import datetime
 
 import pytest
 import xlsxwriter
-from helpers import errors_of, locks_of, subjects
 
 import stellwerk
+
+from helpers import errors_of, locks_of, subjects
 
 HEADER = ["Lever", "Released by", "Locks normal", "Locks both ways", "Releases"]
 

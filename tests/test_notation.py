@@ -1,7 +1,8 @@
 import pytest
-from helpers import errors_of, locks_of, subjects
 
 import stellwerk
+
+from helpers import errors_of, locks_of, subjects
 
 CLEAN = "2-4-, 3-4+, 1-(2+3±)"
 

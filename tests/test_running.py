@@ -1,7 +1,8 @@
 import pytest
-from helpers import STATIONS
 
 import stellwerk
+
+from helpers import STATIONS
 
 EXAMPLE = STATIONS / "descubes.stw"
 

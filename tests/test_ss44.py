@@ -3,10 +3,11 @@
 from collections import Counter
 
 import pytest
-from helpers import locks_of, subjects
 from python_calamine import CalamineWorkbook
 
 import stellwerk
+
+from helpers import locks_of, subjects
 
 LOCK_LEVERS = "19 28 32 33 36 37 40 41 47 53 49 50 51 52 54 55"
 PUBLISHED = "57 65 67; 58 66 68; 4 2 6; 3 1 5; 28 27 28 4 2; 40 39 40 65 67; 47 48 47 64 59; 47 41 42 41 48 47 12 15"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from stellwerk.api.assembly import Assembly, assemble
+from stellwerk.api.train_numbers import numbered
 from stellwerk.design.comparison import coverage_findings, table_findings
 from stellwerk.design.dimensions import dimension_findings
 from stellwerk.design.frame_design import locking_findings
@@ -96,22 +97,23 @@ def check(
     except KeyboardInterrupt:
         stopped = "interrupted"
     findings.sort(key=lambda finding: ("error", "warning", "note").index(finding.severity))
+    properties = tuple(_result(outcome, survey) for outcome in proof.outcomes)
     assumptions = tuple(assembly.machine.assumptions.values())
-    return CheckResult(station, tuple(map(_result, proof.outcomes)), tuple(findings), assumptions, without, stopped)
+    return CheckResult(station, properties, tuple(findings), assumptions, without, stopped)
 
 
 def _deserves_shortest(prop: Property) -> bool:
-    return not prop.possible or prop.kind == "claim"
+    return prop.kind == "claim"
 
 
-def _result(outcome: Outcome) -> PropertyResult:
+def _result(outcome: Outcome, survey: Survey | None) -> PropertyResult:
     prop = outcome.property
     return PropertyResult(
         prop.name,
         prop.kind,
         outcome.verdict,
         prop.possible,
-        outcome.trace,
+        numbered(outcome.trace, survey.topology) if survey and not prop.possible else outcome.trace,
         outcome.shortest,
         prop.subjects,
         prop.location,

@@ -1,107 +1,51 @@
-"""`routes`: a station's table of routes."""
+"""`routes`: a station's table of routes, as given or as generated."""
 
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import dataclass, replace
 
-from stellwerk.api.assembly import bare_frame
-from stellwerk.design.implication import LegalStates
-from stellwerk.design.movements import held_by
-from stellwerk.machine.system import Property
-from stellwerk.model.levers import MOVING, NORMAL, POSITION_WORDS, REVERSED, Group, Movement
+from stellwerk.api.movements import MovementRow, movement_rows, routes_of_frame
+from stellwerk.design.comparison import coverage_findings
+from stellwerk.design.conflicts import conflict_lists
+from stellwerk.design.frame_design import locking_for
+from stellwerk.design.survey import survey_of
 from stellwerk.model.routes import Route
-from stellwerk.model.source import Location, input_error
+from stellwerk.model.source import Finding, Location, input_error
 from stellwerk.model.station import Station
-from stellwerk.proof.prover import Verdict, prove
-from stellwerk.solver.sat import Deadline
-
-_SECONDS_FOR_PULLING = 120
-
-
-@dataclass(frozen=True, slots=True)
-class MovementRow:
-    """A row of Descubes' table of movements. `pulls` is the shortest way to set it; `can_be_set` is a verdict."""
-
-    name: str
-    permitting: Group
-    locked_normal: tuple[str, ...]
-    locked_reversed: tuple[str, ...]
-    held_both_ways: tuple[str, ...]
-    free: tuple[str, ...]
-    pulls: tuple[str, ...]
-    can_be_set: Verdict
 
 
 @dataclass(frozen=True, slots=True)
 class RouteTable:
-    """`generated` says that the file names no routes, or that its own were set aside."""
+    """`generated` says that the file names no routes, or that its own were set aside.
+
+    `station` is the station with this table, and with the generated locking if it has a lever frame.
+    """
 
     station: Station
     routes: tuple[Route, ...]
     movements: tuple[MovementRow, ...]
     generated: bool
+    findings: tuple[Finding, ...] = ()
 
 
 def routes(station: Station, *, generate: bool = False) -> RouteTable:
     """The station's routes. With `generate`, those that its layout calls for, whatever its table says."""
+    if station.layout is None:
+        if generate:
+            remedy = "describe its tracks, points and signals, or leave out --generate"
+            raise input_error("no-layout", "the station has no layout to generate from", remedy, Location(station.file))
+        rows = movement_rows(station)
+        return RouteTable(station, routes_of_frame(station, rows), rows, generated=not station.movements)
     if generate:
-        remedy = "describe its tracks, points and signals, or leave out --generate"
-        raise input_error("no-layout", "the station has no layout to generate from", remedy, Location(station.file))
-    movements = station.movements or _one_for_each_lever(station)
-    states = LegalStates(lock.group for lock in station.locks)
-    rows = _movement_rows(station, movements, states)
-    conflicts: dict[str, list[str]] = {movement.name: [] for movement in movements}
-    for one, other in combinations(movements, 2):
-        both = Group.of(one.group.positions + other.group.positions)
-        if any(sign == MOVING for _, sign in both.positions) or states.forbid(both):
-            conflicts[one.name].append(other.name)
-            conflicts[other.name].append(one.name)
-    points = {lever.name for lever in station.levers if lever.kind in ("points", "derailer", "")}
-    table = tuple(
-        Route(
-            row.name,
-            entry=row.permitting.levers[0],
-            exit="",
-            points=tuple(
-                (lever, POSITION_WORDS[sign])
-                for sign, levers in ((NORMAL, row.locked_normal), (REVERSED, row.locked_reversed))
-                for lever in levers
-                if lever in points
-            ),
-            conflicts=tuple(conflicts[row.name]),
-            location=movement.location,
-        )
-        for movement, row in zip(movements, rows, strict=True)
-    )
-    return RouteTable(station, table, rows, generated=not station.movements)
-
-
-def _one_for_each_lever(station: Station) -> tuple[Movement, ...]:
-    """With no routes named, each signal lever permits a movement; with no kinds named, each lever that locks."""
-    locking = {lock.group.levers[0] for lock in station.locks}
-    signals = [lever for lever in station.levers if lever.kind in ("signal", "shunt")]
-    return tuple(
-        Movement(lever.name, Group(((lever.name, REVERSED),)), lever.location)
-        for lever in signals or [lever for lever in station.levers if lever.name in locking]
-    )
-
-
-def _movement_rows(station: Station, movements: tuple[Movement, ...], states: LegalStates) -> tuple[MovementRow, ...]:
-    builder, frame = bare_frame(station)
-    for movement in movements:
-        builder.property(Property(movement.name, "route-witness", True, frame.cases(movement.group)))
-    proof = prove(builder.machine, Deadline(_SECONDS_FOR_PULLING), lambda _: True)
-    if proof.stopped == "interrupted":
-        raise KeyboardInterrupt
-    rows = []
-    for movement, outcome in zip(movements, proof.outcomes, strict=True):
-        permitting = Group(movement.group.positions[:1])
-        pulls = tuple(step.command[1] for step in outcome.trace)
-        held = held_by(movement.group, station.levers, states) if outcome.verdict != "violated" else {}
-        pulled_at = {lever: index for index, lever in enumerate(pulls)}
-        others = [lever.name for lever in station.levers if lever.name != permitting.levers[0]]
-        normal, reverse, both, free = (
-            tuple(lever for lever in others if held.get(lever) == sign) for sign in (NORMAL, REVERSED, MOVING, "")
-        )
-        reverse = tuple(sorted(reverse, key=lambda lever: pulled_at.get(lever, -1)))
-        rows.append(MovementRow(movement.name, permitting, normal, reverse, both, free, pulls, outcome.verdict))
-    return tuple(rows)
+        station = replace(station, routes=())
+    survey = survey_of(station)
+    plans = survey.table or survey.worked
+    table = tuple(plan.route for plan in plans)
+    if any(route.conflicts is None for route in table):
+        lists = conflict_lists(survey.topology, plans)
+        table = tuple(replace(route, conflicts=listed) for route, listed in zip(table, lists, strict=True))
+    findings = () if survey.table else (*survey.findings, *coverage_findings(survey.topology, plans, station.file))
+    if station.is_mechanical and generate:
+        station = replace(station, locks=locking_for(station, survey.topology, plans))
+    elif not survey.table and not station.is_mechanical:
+        station = replace(station, routes=table)
+    rows = movement_rows(station) if station.movements else ()
+    return RouteTable(station, table, rows, not survey.table, findings)

@@ -9,11 +9,12 @@ from typing import Literal
 from stellwerk.api.simulation import Simulation, Snapshot
 from stellwerk.machine.claims import literal_of
 from stellwerk.machine.system import Command
-from stellwerk.model.source import Diagnostic, InputError, Location, gathered, input_error
+from stellwerk.model.source import Diagnostic, InputError, Location, gathered, input_error, listing
 from stellwerk.model.station import Fact, Station
 from stellwerk.readers.files import decode, read_bytes
 from stellwerk.readers.script import ScriptLine, read_script, script_line
 from stellwerk.runtime.engine import Event, Refused
+from stellwerk.runtime.state import State
 
 _SYNONYMS = {"reverse": "pull", "replace": "restore", "normalise": "restore", "normalize": "restore"}
 
@@ -180,12 +181,14 @@ class Player:
             yield Reply("failure", f"the last move violated {f'no {wanted}' if wanted else 'nothing'}", location=at)
 
     def _expect_facts(self, facts: Sequence[Fact], literals: Sequence[int]) -> Iterator[Reply]:
+        engine = self._box._engine
         for fact, literal in zip(facts, literals, strict=True):
-            found = f"{fact.noun} {fact.name} is {self._box.state(fact.noun, fact.name)}"
-            if self._box._engine.state.holds((literal,)):
-                yield Reply("as expected", found)
+            if engine.state.holds((literal,)):
+                yield Reply("as expected", f"{fact.noun} {fact.name} is {fact.state}")
             else:
-                yield Reply("failure", f"{found}, not {fact.state}", location=fact.location)
+                states = engine.machine.readings[fact.noun, fact.name]
+                found = listing(state for state in states if engine.state.holds((states[state],)))
+                yield Reply("failure", f"{fact.noun} {fact.name} is {found}, not {fact.state}", location=fact.location)
 
     def _set_automatic(self, on: bool) -> Iterator[Reply]:
         engine = self._box._engine
@@ -198,12 +201,16 @@ class Player:
             self._box.rewind(self._undo.pop())
 
     def _show(self) -> Iterator[Reply]:
-        """Everything that is not at rest. A reading's last state is its resting one."""
-        shown: dict[str, list[str]] = {}
-        for (noun, name), states in self._box._engine.machine.readings.items():
-            if (state := self._box.state(noun, name)) != list(states)[-1]:
-                shown.setdefault(f"{noun} {state}", []).append(name)
-        yield Reply("text", "\n".join(f"{state}: {' '.join(names)}" for state, names in shown.items()) or "all normal")
+        """All that is not as it was at the start."""
+        machine, shown = self._box._engine.machine, dict[str, list[str]]()
+        start = State(machine)
+        for (noun, name), states in machine.readings.items():
+            for state, literal in states.items():
+                if self._box._engine.state.holds((literal,)) and not start.holds((literal,)):
+                    shown.setdefault(f"{noun} {state}", []).append(name)
+        lines = [f"{state}: {' '.join(names)}" for state, names in shown.items()]
+        lines += [f"seals broken: {count}" for count in [self._box.seals_broken] if count]
+        yield Reply("text", "\n".join(lines) or "all is as it was at the start")
 
 
 def _plain(lock: str) -> str:

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from stellwerk.api.assembly import assemble
 from stellwerk.machine.claims import literal_of
 from stellwerk.machine.system import Command
-from stellwerk.model.source import Location, input_error, listing
+from stellwerk.model.source import InputError, Location, input_error, listing
 from stellwerk.model.station import Fact, Station
 from stellwerk.runtime.engine import Engine, Event, Refused
 
@@ -62,6 +62,34 @@ class Simulation:
         """Carry out one command of the script language, given as its words: ``do("pull", 4)``."""
         self._do_all([tuple(map(str, words))])
 
+    def drive(self, start: str, to: str, *, tail: bool = True) -> None:
+        """Run the train whose head is on `start`, or which waits at that open end, until its head is on `to`.
+
+        It goes where the points lie. Its tail follows as closely as it can, unless `tail` is false.
+        """
+        engine, before, here = self._engine, self.snapshot(), start
+        try:
+            for _ in engine.machine.names:
+                if here == to:
+                    return
+                command = self._known(("enter" if ("enter", here) in engine.by_command else "advance", here))
+                behind, here = here, engine.machine.actions[engine.choose(command)].commands[1][-1]
+                self.do(*command)
+                if tail:
+                    self._draw_tail(behind)
+            raise Refused(f"the train never reaches {to}: it runs in a ring")
+        except (Refused, InputError):
+            self.rewind(before)
+            raise
+
+    def _draw_tail(self, piece: str) -> None:
+        """Clear the piece, and first all that the train covers behind it. Each refusal names the next of those."""
+        covered = [piece]
+        while (refusal := self.refusal("vacate", covered[-1])) and refusal.locks and not refusal.locks[0].assumption:
+            covered.append(refusal.locks[0].name)
+        for here in reversed(covered):
+            self.do("vacate", here)
+
     def refusal(self, *words: Name) -> Refused | None:
         """Why that command would be refused now, or None if it would not. Nothing changes."""
         try:
@@ -81,6 +109,16 @@ class Simulation:
         if states is None:
             literal_of(self._engine.machine, Fact(noun, str(name), "", Location(self.station.file)))
         return next(word for word, literal in (states or {}).items() if self._engine.state.holds((literal,)))
+
+    def holds(self, noun: str, name: Name, state: str) -> bool:
+        """Whether something is in that state, for what has several at once: ``holds("points", 1, "locked")``."""
+        fact = Fact(noun, str(name), state, Location(self.station.file))
+        return self._engine.state.holds((literal_of(self._engine.machine, fact),))
+
+    @property
+    def seals_broken(self) -> int:
+        """The count of emergency releases. Each is in the log as well."""
+        return sum(event.action.sealed for event in self._events())
 
     @property
     def log(self) -> list[str]:

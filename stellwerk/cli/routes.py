@@ -4,30 +4,37 @@ from typing import Annotated
 import typer
 
 import stellwerk
-from stellwerk.cli.common import FAULT, HOLDS, UNDECIDED, File, Json, exits
+from stellwerk.cli.common import FAULT, HOLDS, UNDECIDED, Everything, File, Json, exits
 from stellwerk.views.documents import routes_document
-from stellwerk.views.locking import movement_table
+from stellwerk.views.route_tables import route_lines, route_tables
 from stellwerk.views.saving import save_by_suffix
-from stellwerk.views.tables import as_lines, table_writers
+from stellwerk.views.tables import table_writers
 from stellwerk.views.terminal import say, say_json
 
 
 def routes(
     file: File,
+    generate: Annotated[
+        bool, typer.Option("--generate", help="Set the file's table aside, and work from its layout.")
+    ] = False,
     as_json: Json = False,
+    everything: Everything = False,
     output: Annotated[
-        list[Path] | None, typer.Option("--output", "-o", metavar="OUT", help="Write a .csv, .xlsx or .md file.")
+        list[Path] | None, typer.Option("--output", "-o", metavar="OUT", help="Write a .stw, .csv, .xlsx or .md file.")
     ] = None,
 ) -> None:
-    """List a station's routes."""
+    """List a station's routes, or generate them from its layout."""
     with exits(as_json):
-        result = stellwerk.routes(stellwerk.load(file))
-        table = movement_table(result.movements)
+        result = stellwerk.routes(stellwerk.load(file), generate=generate)
         for path in output or ():
-            save_by_suffix(path, table_writers([table]), result.station.file)
+            from stellwerk.views.notes import as_notes
+
+            writers = {".stw": lambda: as_notes(result.station)} | table_writers(route_tables(result))
+            save_by_suffix(path, writers, result.station.file)
         if as_json:
             say_json(routes_document(result))
         else:
-            say(as_lines(table))
+            say(route_lines(result, everything))
     verdicts = {row.can_be_set for row in result.movements}
-    raise typer.Exit(FAULT if "violated" in verdicts else UNDECIDED if "undecided" in verdicts else HOLDS)
+    is_faulty = "violated" in verdicts or any(finding.severity == "error" for finding in result.findings)
+    raise typer.Exit(FAULT if is_faulty else UNDECIDED if "undecided" in verdicts else HOLDS)

@@ -13,10 +13,12 @@ from stellwerk.views.terminal import say, say_json
 from stellwerk.views.verdicts import reply_lines
 
 _HELP = """\
-pull 2 1, restore 1, move 4   work levers; bare numbers are moved over
-moves                         every command that is allowed now
-show                          all that is not normal
-expect lever 4 normal         also: expect refused pull 4
+pull 2, restore 2, move 2                 levers; bare numbers are moved over
+set A1, cancel A1, throw 1 reverse        routes and points
+enter west, start A, advance W, vacate W  trains
+moves                                     every command that is allowed now
+show                                      all that has changed
+expect lever 4 normal                     also: expect refused pull 4
 undo, help, quit"""
 
 

@@ -118,4 +118,4 @@ class Authorities:
             if head:
                 builder.guess([seen], [head])
         approach = self._topology.approach_to(post)
-        builder.guess_exclusive(self._occupancy.running.head[passage.exit] for passage in approach[:12])
+        builder.guess_exclusive(self._occupancy.running.head[passage.exit] for passage in approach)

@@ -1,5 +1,7 @@
 """What a train does at a signal without moving on: it starts there, sights it, stops, and reverses."""
 
+from itertools import combinations
+
 from stellwerk.machine.railway import Railway
 from stellwerk.machine.system import Action, Effect, Lock
 from stellwerk.machine.trains import in_use, repeat_locks
@@ -31,7 +33,8 @@ class Drivers:
                 berths.setdefault(frozenset(passage.piece for passage in approach), approach)
         for berth in berths.values():
             self._add_reversals(berth)
-            self._add_reversals(tuple(topology.leaving[passage.entry][0] for passage in reversed(berth)))
+            self._add_reversals(topology.turned(berth))
+            self._guess_one_train(berth)
 
     def _add_start(self, post: Port, approach: Path) -> None:
         railway, topology, passage = self._railway, self._railway.topology, approach[-1]
@@ -93,8 +96,14 @@ class Drivers:
             locks += [Lock((variable,), "train", "it has not come to a stand") for variable in moving]
             effects = [Effect(-head), Effect(occupancy.running.head[passage.entry])]
             effects += [Effect(-due[ahead]) for ahead in berth[index + 1 :]]
-            effects += [Effect(due[topology.leaving[behind.entry][0]]) for behind in berth[:index]]
+            effects += [Effect(due[behind]) for behind in topology.turned(berth[:index])]
             refusal, commands = f"no train can reverse on {title}", (("turn", passage.piece),)
             railway.builder.action(
                 Action("train", f"reverses on {title}", commands, (head,), locks, effects, refusal, "no head is there")
             )
+
+    def _guess_one_train(self, berth: Path) -> None:
+        """What stands on two pieces of a berth is joined between them."""
+        occupancy, guess = self._railway.occupancy, self._railway.builder.guess
+        for near, far in combinations(berth, 2):
+            guess([occupancy.occupied[near.piece], occupancy.occupied[far.piece]], occupancy.spans_at(near.exit))

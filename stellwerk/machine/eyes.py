@@ -4,7 +4,7 @@ from stellwerk.machine.mechanical import Mechanical
 from stellwerk.machine.system import Cube, Lock
 from stellwerk.model.source import Location
 
-_WAITS = "the signalman moves no points, and clears no signal over points or a crossing, while a train is on or running to them"
+_WAITS = "the signalman moves no points, and signals no train over them, while another is on or running to them"
 _OFFICE = "nothing is set across the overrun of an arriving train until it has come to a stand"
 
 

@@ -23,16 +23,23 @@ def guess_mechanical(box: Mechanical, latched: dict[str, int]) -> None:
         for passage in road.path:
             over[passage].append(road)
     topology = railway.topology
-    resting = {step.piece for post in topology.posts for step in topology.approach_to(post)[-1:]}
-    resting |= {road.path[-1].piece for road in box.roads if topology.is_plain(road.path[-1].piece)}
+    resting = {step.exit for post in topology.posts for step in topology.approach_to(post)[-1:]}
+    resting |= {
+        step.entry
+        for post in topology.posts
+        for step in topology.approach_to(post)
+        if topology.is_berth(topology.approach_to(post))
+    }
+    resting |= {road.path[-1].exit for road in box.roads if topology.is_plain(road.path[-1].piece)}
+    unrouted = {passage for run in topology.entry_runs().values() for passage in run}
     for keeping in (reversed_, reversed_ | latched):
         for passage in topology.passages:
             guess([railway.authorities.due[passage]], [keeping[road.permit.name] for road in over[passage]])
-        behind = [(head, topology.leaving[port]) for port, head in running.head.items() if port.piece not in resting]
+        behind = [(head, topology.leaving[port]) for port, head in running.head.items() if port not in resting]
         ahead = [(span, topology.entering[topology.joints[port]]) for port, span in running.span.items()]
         for variable, passages in behind + ahead:
-            if roads := [road for passage in passages for road in over[passage]]:
-                guess([variable], [keeping[road.permit.name] for road in roads])
+            if passages and unrouted.isdisjoint(passages):
+                guess([variable], [keeping[road.permit.name] for passage in passages for road in over[passage]])
     for slide in railway.occupancy.slides.values():
         _guess_slide(box, slide)
 

@@ -68,9 +68,10 @@ class Occupancy:
         end = self._topology.layout.ends.get(port.piece)
         return end is not None and not end.is_open
 
-    def arriving_spans(self, piece: str) -> list[int]:
-        """If none holds, the train in the piece has its tail there."""
-        return [span for port in self.ports(piece) for span in self._spans[self._topology.joints[port]]]
+    def arriving_spans(self, piece: str) -> dict[int, str]:
+        """Each with the piece that it comes from. If none holds, the train in the piece has its tail there."""
+        neighbours = (self._topology.joints[port] for port in self.ports(piece))
+        return {span: behind.piece for behind in neighbours for span in self._spans[behind]}
 
     def spans_at(self, port: Port) -> list[int]:
         return self._spans[port] + self._spans[self._topology.joints[port]]

@@ -1,7 +1,7 @@
 """Sectional release, and the invariants that route locking should have."""
 
 from collections import defaultdict
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from stellwerk.machine.authorities import Authority
 from stellwerk.machine.holds import Hold
@@ -24,8 +24,9 @@ class Releasing:
         self._later_legs: dict[Hold, list[Authority]] = defaultdict(list)
         for row in setting.rows:
             self._starters[row.holds[0]].append(row)
-            for leg in row.legs[1:]:
-                self._later_legs[next(hold for hold in row.holds if leg.path[0] in hold.stage.path)].append(leg)
+            # A signal that the route runs past goes back once the track before it is released: no train is coming.
+            for before, leg in pairwise(row.legs):
+                self._later_legs[next(hold for hold in row.holds if before.path[-1] in hold.stage.path)].append(leg)
         for hold in setting.holds.all:
             self._add_release(hold)
 
@@ -97,13 +98,16 @@ class Releasing:
             for (one, use), (other, other_use) in combinations(uses, 2):
                 if clash(use, other_use):
                     builder.guess([one, other])
-        covering = self._guess_trains_are_held()
+        self._guess_trains_are_held()
+        for hold, legs in self._later_legs.items():
+            for leg in legs:
+                builder.guess([leg.given], [hold.variable])
         for row in self._setting.rows:
-            self._guess_row(row, covering)
+            self._guess_row(row)
         self._guess_overlaps()
 
-    def _guess_row(self, row: Row, covering: dict[Passage, list[int]]) -> None:
-        railway, guess = self._railway, self._railway.builder.guess
+    def _guess_row(self, row: Row) -> None:
+        guess = self._railway.builder.guess
         guess([row.set], [row.holds[0].variable])
         guess([row.legs[0].shown], [row.set])
         for number, leg in enumerate(leg for leg in row.legs if leg.path):
@@ -114,21 +118,17 @@ class Releasing:
                     guess([leg.given], [hold.variable])
             if not number:
                 guess([leg.given], [row.set])
-                continue
-            for passage in railway.topology.approach_to(leg.post):
-                guess([leg.given, railway.authorities.due[passage]], covering[passage])
-                guess([leg.given, railway.occupancy.running.head[passage.exit]], covering[passage])
         if row.plan.overlap and row.legs[-1].path:
             guess([row.holds[-2].variable], [row.holds[-1].variable])
 
-    def _guess_trains_are_held(self) -> dict[Passage, list[int]]:
+    def _guess_trains_are_held(self) -> None:
         """A train, and the way ahead of it, is under a hold; but not where trains start, reverse or come to rest."""
         railway, topology = self._railway, self._railway.topology
         covering: dict[Passage, list[int]] = {passage: [] for passage in topology.passages}
-        at_rest = [run for run in topology.entry_runs().values() if run]
+        at_rest = list(topology.entry_runs().values())
         for post in topology.posts:
             approach = topology.approach_to(post)
-            at_rest.append(approach if topology.is_berth(approach) else approach[-1:])
+            at_rest += [approach, topology.turned(approach)] if topology.is_berth(approach) else [approach[-1:]]
         for hold in (hold for hold in self._setting.holds.all if not hold.is_overlap):
             for passage in hold.stage.path:
                 covering[passage].append(hold.variable)
@@ -136,19 +136,17 @@ class Releasing:
                 at_rest.append(
                     tuple(p for p in hold.stage.path if topology.section_of[p.piece] not in hold.stage.to_clear)
                 )
-        resting = {passage.piece for run in at_rest for passage in run}
+        resting = {passage.exit for run in at_rest for passage in run}
         within = {passage for run in at_rest for passage in run[1:]}
-        within |= {topology.leaving[p.entry][0] for run in at_rest for p in run[:-1] if topology.is_plain(p.piece)}
         for passage, holds in covering.items():
             if passage not in within:
                 railway.builder.guess([railway.authorities.due[passage]], holds)
         running = railway.occupancy.running
         for port, variable in (*running.head.items(), *running.span.items()):
-            if port.piece not in resting and port.piece in railway.layout.pieces:
+            if port not in resting and port.piece in railway.layout.pieces:
                 railway.builder.guess(
                     [variable], [hold for passage in topology.leaving[port] for hold in covering[passage]]
                 )
-        return covering
 
     def _guess_overlaps(self) -> None:
         """From when a train is due to arrive until it stands, it has an overlap, which is clear ahead of it."""
@@ -157,8 +155,8 @@ class Releasing:
         for hold in self._setting.holds.all:
             if hold.is_overlap and (slide := self._slide_of(hold)):
                 by_post[topology.post_of(slide.signal)].append(hold)
-        for post, overlaps in by_post.items():
-            slide = occupancy.slides[post]
+        for post, slide in occupancy.slides.items():
+            overlaps = by_post[post]
             arrivals = slide.approach[:1] or topology.leaving[topology.joints[post]]
             dues = [railway.authorities.due[passage] for passage in arrivals]
             heads = [occupancy.running.head[passage.exit] for passage in slide.approach or arrivals]

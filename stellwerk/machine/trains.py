@@ -141,10 +141,11 @@ class Trains:
         title, when, effects = railway.title(piece), (span,), [Effect(-span), *railway.controls.on_freeing[port]]
         text = f"draws its tail clear of {title}"
         if piece in railway.layout.pieces:
+            spans = railway.occupancy.arriving_spans(piece).items()
             locks = [
-                Lock((behind,), "train", "its tail is further back")
-                for behind in railway.occupancy.arriving_spans(piece)
-            ] + locks
+                *(Lock((arriving,), behind, f"its tail is still on {behind}") for arriving, behind in spans),
+                *locks,
+            ]
             effects.append(Effect(-railway.occupancy.occupied[piece]))
         refusal, otherwise = f"no train can clear {title}", "none has its head beyond it"
         railway.builder.action(Action("train", text, (("vacate", piece),), when, locks, effects, refusal, otherwise))

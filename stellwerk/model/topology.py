@@ -119,6 +119,9 @@ class Topology:
                 break
         return tuple(reversed(path))
 
+    def turned(self, path: Path) -> Path:
+        return tuple(Passage(passage.exit, passage.entry, passage.position) for passage in reversed(path))
+
     def is_berth(self, approach: Path) -> bool:
         """Whether a train may reverse here: behind it too is a stop signal or a buffer stop."""
         if not approach or self.fouled_by(approach):

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Sequence
 from stellwerk.machine.system import Action, Case, Clause, Machine
 from stellwerk.proof.parts import Dependencies
 from stellwerk.proof.sampling import Samples, wander
-from stellwerk.runtime.state import State
 from stellwerk.proof.symbolic import SymbolicState
+from stellwerk.runtime.state import State
 from stellwerk.solver.logic import FALSE, TRUE, Logic
 from stellwerk.solver.sat import Deadline
 

@@ -19,6 +19,7 @@ Verdict = Literal["proved", "violated", "undecided"]
 
 _FIRST_PART = 500
 _SAMPLED_VARIABLES = 300
+_MOST_SHORTENED = 24
 # Once the station is known to be faulty, the remaining properties get this many rounds and no more.
 _ROUNDS_AFTER_A_FAULT = 3
 
@@ -44,7 +45,7 @@ class Proof:
 def prove(
     machine: Machine,
     deadline: Deadline,
-    wants_shortest: Callable[[Property], bool] = lambda _: False,
+    insists_on_shortest: Callable[[Property], bool] = lambda _: False,
     progress: Callable[[str], None] = lambda _: None,
 ) -> Proof:
     """Decide as much as the deadline allows. Ctrl-C ends the work in the same way."""
@@ -52,7 +53,7 @@ def prove(
     stopped: Literal["", "timeout", "interrupted"] = ""
     try:
         prover.decide()
-        prover.shorten(wants_shortest)
+        prover.shorten(insists_on_shortest)
     except OutOfTime:
         stopped = "timeout"
     except KeyboardInterrupt:
@@ -91,14 +92,20 @@ class _Prover:
                     self._exclude([*self._machine.guesses, *guesses], self._open(outcomes))
                 self._pdr(part, outcomes, 150 * 4**round_)
 
-    def shorten(self, wanted: Callable[[Property], bool]) -> None:
+    def shorten(self, insists: Callable[[Property], bool]) -> None:
+        """Every counterexample, up to a number, and each trace whose least length is insisted on."""
         shortener = Shortener(self._dependencies, self._deadline)
-        for outcome in self.outcomes:
-            if outcome.run is not None and wanted(outcome.property):
-                self._report(f"shortening the trace for: {outcome.property.name}")
-                run, shortest = shortener.shortest(outcome.run, outcome.property.cases)
-                if self._reached(outcome, run, prune=False):
-                    outcome.shortest = shortest
+        found = sorted((o for o in self.outcomes if o.run), key=lambda outcome: len(outcome.trace))
+        faults = [outcome for outcome in found if not outcome.property.possible]
+        # The shortest of each sort comes first, since that is the one shown.
+        best = {outcome.property.sort or outcome.property.kind: outcome for outcome in reversed(faults)}
+        chosen = [*best.values(), *faults[:_MOST_SHORTENED], *(o for o in found if insists(o.property))]
+        for outcome in {id(outcome): outcome for outcome in chosen}.values():
+            prop = outcome.property
+            self._report(f"shortening the trace for: {prop.name}")
+            run, shortest = shortener.shortest(outcome.run or (), prop.cases, insists(prop))
+            if self._reached(outcome, run, prune=False):
+                outcome.shortest = shortest
 
     def _open(self, among: Sequence[Outcome] | None = None) -> list[Outcome]:
         return [outcome for outcome in among or self.outcomes if outcome.verdict == "undecided"]

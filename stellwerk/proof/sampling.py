@@ -34,11 +34,12 @@ class Samples(dict[int, int]):
 def wander(state: State, actions: Sequence[Action], steps: int, chance: random.Random) -> list[bytes]:
     """The states of one random run. It leaves out some actions, or the easy ones would crowd out the rest."""
     offered, seen = [action for action in actions if chance.random() < 0.9], [state.save()]
+    chance.shuffle(offered)
     while len(seen) <= steps:
-        chance.shuffle(offered)
         before = len(seen)
         for action in filter(state.allows, offered):
-            state.apply(action)
+            if chance.random() < 0.6:
+                state.apply(action)
             seen.append(state.save())
         if len(seen) == before:
             break

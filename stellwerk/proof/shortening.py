@@ -8,9 +8,10 @@ from stellwerk.proof.search import Search
 from stellwerk.solver.sat import Deadline
 
 _PART = 600
-_EFFORT = 5
+_SWEEPS = 6
 # Actions times sweeps: the largest search in which a run is shown to be the shortest of all.
-_EXHAUSTIVE = 12_000
+_EXHAUSTIVE = 1_000
+_EXHAUSTIVE_IF_INSISTING = 12_000
 
 
 class Shortener:
@@ -18,20 +19,18 @@ class Shortener:
         self._dependencies = dependencies
         self._deadline = deadline
 
-    def shortest(self, run: Sequence[int], cases: Sequence[Case]) -> tuple[Sequence[int], bool]:
+    def shortest(self, run: Sequence[int], cases: Sequence[Case], insist: bool) -> tuple[Sequence[int], bool]:
         """A run that is no longer, and whether it is certain that none is shorter."""
         part = self._dependencies.around(cases, _PART)
         search = Search(self._dependencies.machine, part, self._deadline)
-        for sweeps in (4, len(run) - 1):
-            # A shorter run has at most one step fewer than this one, and so needs no more sweeps than that.
-            sweeps = min(sweeps, len(run) - 1)
-            if sweeps * len(part.actions) > _EXHAUSTIVE:
-                break
+        # A shorter run has at most one step fewer than this one, and so needs no more sweeps than that.
+        sweeps = min(_SWEEPS, len(run) - 1)
+        while True:
             search.deepen(sweeps)
-            finished, better = search.shorter(cases, len(run), _EFFORT)
+            finished, better = search.shorter(cases, len(run), effort=5 if insist else 1)
             run = run if better is None else better
-            if not finished:
-                break
-            if search.sweeps >= len(run) - 1:
-                return run, part.whole
-        return run, not run
+            sweeps = len(run) - 1
+            if finished and search.sweeps >= sweeps:
+                return run, part.whole or not run
+            if not finished or sweeps * len(part.actions) > (_EXHAUSTIVE_IF_INSISTING if insist else _EXHAUSTIVE):
+                return run, False

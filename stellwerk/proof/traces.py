@@ -9,13 +9,13 @@ from stellwerk.runtime.state import State
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """One line of a trace. `command` is the words of the script line that takes it."""
+    """One line of a trace. `command` is the words of the script line that takes it; `full_command` leaves none out."""
 
     actor: str
     text: str
     command: Command
     remark: str = ""
-    automatic: bool = False
+    full_command: Command = ()
 
 
 class Replayer:
@@ -70,6 +70,12 @@ class Replayer:
                 elif held:
                     blamed = number
         return tuple(
-            Step(action.actor, action.text, action.commands[0], prop.remark * (number == blamed), action.automatic)
+            Step(
+                action.actor,
+                action.text,
+                action.commands[0],
+                prop.remark * (number == blamed),
+                max(action.commands, key=len),
+            )
             for number, action in enumerate(actions)
         )

@@ -19,7 +19,9 @@ def consistent(station: Station) -> Station:
     """The station with a section for every piece, and its positions spelled as the layout does. Raises InputError."""
     layout = station.layout
     if layout is None:
-        for at in [row.location for row in station.routes] + [lever.location for lever in station.levers if lever.works]:
+        for at in [row.location for row in station.routes] + [
+            lever.location for lever in station.levers if lever.works
+        ]:
             raise input_error("no-layout", "this line is about track, and the file has none", "lay it", at)
         return station
     if len(layout.pieces) > MAX_PIECES or len(station.routes) > MAX_ROUTES:

@@ -78,9 +78,15 @@ def routes_document(table: RouteTable) -> Document:
                 "points": dict(route.points),
                 "sections": route.sections,
                 "conflicts": route.conflicts,
+                "overlap": {"sections": route.overlap, "points": dict(route.overlap_points)},
+                "flank": {"points": dict(route.flank_points), "signals": route.flank_signals},
+                "approach": route.approach,
+                "release_points": route.sections if route.release_points is None else route.release_points,
             }
             for route in table.routes
         ],
+        "locking": [_group(lock.group) for lock in table.station.locks],
+        "findings": list(map(_finding, table.findings)),
         "movements": [
             {
                 "name": row.name,

@@ -15,7 +15,7 @@ from stellwerk.views.tables import NOTHING, Table, as_lines
 if TYPE_CHECKING:
     from stellwerk.api.deriving import Derivation, Explanation
     from stellwerk.api.lock_tests import LockTestPlan
-    from stellwerk.api.routing import MovementRow
+    from stellwerk.api.movements import MovementRow
     from stellwerk.design.closure import Derived
     from stellwerk.machine.system import Command
 

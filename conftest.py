@@ -12,7 +12,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, suppress_he
 settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=2000)
 settings.load_profile("seeded")
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+SHARED = Path(__file__).resolve().parents[1] / "shared"
 
 
 @dataclass

@@ -1,0 +1,183 @@
+"""A station as a `.stw` file that reads back the same."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+from stellwerk.model.layout import Layout, Piece, Port
+from stellwerk.model.levers import Lever
+from stellwerk.model.routes import Route, Setting
+from stellwerk.model.station import Claim, Station
+from stellwerk.readers.notes import FORMAT
+from stellwerk.readers.syntax import keywords
+
+_TRUSTS = {"signalman-waits": "signalman waits", "office-waits": "office waits", "short-overruns": "short overruns"}
+_WIDTH = 110
+
+
+def as_notes(station: Station) -> str:
+    layout = station.layout
+    paragraphs = [
+        [f"format {FORMAT}", f"station {_quoted(station.name)}"],
+        *(_LayoutNotes(layout, detected=not station.is_mechanical).paragraphs() if layout else ()),
+        map(_lever, station.levers),
+        (
+            ", ".join(map(str, same))
+            for _, same in groupby((lock.group for lock in station.locks), lambda g: g.levers[0])
+        ),
+        (f"route {name(m.name)}: {' '.join(map(''.join, m.group.positions))}" for m in station.movements),
+        map(_row, station.routes),
+        (f"assume {_TRUSTS.get(t.name) or f'signalman sees {name(t.piece)} clear'}" for t in station.trusts),
+        map(_claim, station.claims),
+    ]
+    return "\n\n".join(filter(None, map("\n".join, paragraphs))) + "\n"
+
+
+def name(text: str) -> str:
+    """In quotes, unless it could be nothing but a name."""
+    is_bare = re.fullmatch(r"\w[\w/'′]*", text) and not re.match(r"(?i)[0-9]+(m/s|km/h|mph|km|cm|m|yd|ft|s)\b", text)
+    is_unit = text.lower() in ("m", "s", "km", "cm", "yd", "ft", "mph", "m/s", "km/h")
+    return text if is_bare and not is_unit and text.lower() not in keywords() else _quoted(text)
+
+
+def _quoted(text: str) -> str:
+    return '"' + re.sub(r'(["\\])', r"\\\1", text).replace("\n", "\\n").replace("\r", " ") + '"'
+
+
+def _names(names: Iterable[str]) -> str:
+    return " ".join(map(name, names))
+
+
+def _number(value: float, unit: str) -> str:
+    return f"{max(value, 1e-6):.6f}".rstrip("0").rstrip(".") + f" {unit}"
+
+
+def _length(metres: float | None) -> str:
+    return f" {_number(metres, 'm')}" if metres else ""
+
+
+def _lever(lever: Lever) -> str:
+    head = " ".join(filter(None, ("lever", lever.name, lever.kind, lever.description and _quoted(lever.description))))
+    clauses = [
+        lever.works and f"{'frees' if lever.kind == 'route' else 'works'} {_names(lever.works)}",
+        lever.needs_office_release and "released by office",
+        lever.starts_reversed and "starts reversed",
+    ]
+    return ", ".join([head, *(clause for clause in clauses if isinstance(clause, str))])
+
+
+def _claim(claim: Claim) -> str:
+    terms = [str(claim.group)] * bool(claim.group) + [f"{f.noun} {name(f.name)} {f.state}" for f in claim.facts]
+    return f"{'possible' if claim.possible else 'never'} {' and '.join(terms)}"
+
+
+def _row(route: Route) -> str:
+    def settings(listed: Iterable[Setting]) -> str:
+        return "  ".join(
+            _names(setting) if setting[1] not in ("normal", "reverse") else f"{name(setting[0])} {setting[1]}"
+            for setting in listed
+        )
+
+    on_its_own = route.release_points is None or set(route.release_points) >= set(route.sections)
+    clauses = {
+        "points": settings(route.points),
+        "clear": _names(route.sections),
+        "overlap": _names(route.overlap),
+        "overlap points": settings(route.overlap_points),
+        "flank points": settings(route.flank_points),
+        "flank signals": _names(route.flank_signals),
+        "approach": "" if route.approach is None else _names(route.approach) or "none",
+        "release": "" if on_its_own else f"after {_names(route.release_points)}" if route.release_points else "whole",
+        "conflicts": "" if route.conflicts is None else _names(route.conflicts) or "none",
+    }
+    lines = [f"route {name(route.name)}: from {name(route.entry)} to {name(route.exit)}"]
+    for clause in (f"{word} {value}" for word, value in clauses.items() if value):
+        if len(lines[-1]) + len(clause) < _WIDTH:
+            lines[-1] += f", {clause}"
+        else:
+            lines.append(f"  {clause}")
+    return ",\n".join(lines)
+
+
+class _LayoutNotes:
+    def __init__(self, layout: Layout, detected: bool) -> None:
+        self._layout = layout
+        self._detected = detected
+        self._meetings = Counter((port.piece, other.piece) for port, other in layout.joints.items())
+
+    def paragraphs(self) -> Iterator[Iterable[str]]:
+        layout = self._layout
+        tracks = {key: piece for key, piece in layout.pieces.items() if piece.kind == "track"}
+        yield (f"track {name(key)}{_length(piece.length)}" for key, piece in tracks.items())
+        yield (self._piece(piece) for key, piece in layout.pieces.items() if key not in tracks)
+        joins = [
+            port for port, other in layout.joints.items() if port < other and tracks.keys() >= {port.piece, other.piece}
+        ]
+        yield [f"join {self._joint(port)}" for port in sorted(joins)] + [
+            f"{'open end' if end.is_open else 'buffer stop'} {name(key)}: {self._beyond(Port(key))}"
+            for key, end in layout.ends.items()
+        ]
+        yield self._signals()
+        yield self._apparatus()
+
+    def _link(self, port: Port) -> str:
+        """With its leg, where the name alone would not tell which joint is meant."""
+        is_ambiguous = port.leg and self._meetings[port.piece, self._layout.joints[port].piece] > 1
+        return f"{name(port.piece)}.{port.leg}" if is_ambiguous else name(port.piece)
+
+    def _beyond(self, port: Port) -> str:
+        return self._link(self._layout.joints[port])
+
+    def _joint(self, into: Port) -> str:
+        return f"{self._beyond(into)} to {self._link(into)}"
+
+    def _piece(self, piece: Piece) -> str:
+        to = {leg: self._beyond(Port(piece.name, leg)) for leg in piece.legs}
+        if piece.kind == "points":
+            clauses = [f"{leg} {neighbour}" for leg, neighbour in to.items()]
+        else:
+            clauses = [f"{to[one]} to {to[other]}" for one, other in ("ab", "cd") if one in to]
+        sizes = (("length", piece.length, "m"), ("tongue", piece.tongue, "m"), ("throw", piece.throw_time, "s"))
+        clauses += [f"{word} {_number(value, unit)}" for word, value, unit in sizes if value]
+        return f"{piece.kind} {name(piece.name)}: {', '.join(clauses)}"
+
+    def _signals(self) -> Iterator[str]:
+        for key, signal in self._layout.signals.items():
+            if signal.into is None:
+                yield f"distant signal {name(key)}: for {_names(signal.repeats)}"
+            else:
+                reads_to = f", for {_names(signal.reads_to)}" if signal.reads_to else ""
+                yield f"{'shunt ' * (signal.kind == 'shunt')}signal {name(key)}: {self._joint(signal.into)}{reads_to}"
+        for overrun in self._layout.overruns:
+            extent = f"into {name(overrun.limit)}" if overrun.limit else _number(overrun.distance, "m")
+            yield f"overrun {name(overrun.signal)}: {extent}"
+
+    def _apparatus(self) -> Iterator[str]:
+        layout, stock = self._layout, self._layout.stock
+        for key, section in layout.sections.items():
+            if not section.detected and self._detected:
+                yield f"undetected {_names(section.pieces)}"
+            elif section.detected and (section.pieces != (key,) or section.length or not self._detected):
+                yield f"track circuit {name(key)}{_length(section.length)}: {_names(section.pieces)}"
+        yield from (f"fouling point {name(f.points)}: {_names(f.pieces)}" for f in layout.foulings)
+        yield from (f"coupled {_names(pieces)}" for pieces in layout.coupled)
+        for rail in layout.rails:
+            wiring = [
+                f", {word} {' '.join(levers)}"
+                for word, levers in (("releases", rail.releases), ("holds", rail.holds))
+                if levers
+            ]
+            yield f"pressure rail {name(rail.name)}{_length(rail.length)}: {self._joint(rail.port)}{''.join(wiring)}"
+        figures = {
+            "axle spacing": stock.axle_spacing,
+            "wheelbase": stock.wheelbase,
+            "slowest": stock.slowest,
+            "fastest": stock.fastest,
+        }
+        if given := [
+            f"{word} {_number(value, 'm/s' if word.endswith('est') else 'm')}"
+            for word, value in figures.items()
+            if value
+        ]:
+            yield f"trains: {', '.join(given)}"

@@ -1,0 +1,63 @@
+import pytest
+
+from helpers import STATIONS, errors_of
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "code", "places"),
+    [
+        ("passing-loop", "open end east: East", "", "dangling-leg", ["track West", "points 2"]),
+        (
+            "passing-loop",
+            "open end east: East",
+            "open end east: East\njoin Main to East",
+            "joined-twice",
+            ["join Main", "points 1", "points 2"],
+        ),
+        (
+            "passing-loop",
+            "signal A: West to 1",
+            "signal A: West to 2",
+            "no-such-joint",
+            ["signal A", "track West", "points 2"],
+        ),
+        ("passing-loop", "signal A: West to 1", "signal A: Wets to 1", "undeclared-track", ["signal A"]),
+        (
+            "passing-loop",
+            "signal A: West to 1",
+            "signal A: West to west",
+            "signal-at-end",
+            ["signal A", "open end west"],
+        ),
+        ("passing-loop", "signal B:", "signal A:", "declared-twice", ["signal A: East", "signal A: West"]),
+        (
+            "passing-loop",
+            "signal B:",
+            "track circuit T: 1 West\nsignal B:",
+            "signal-in-section",
+            ["signal A", "track circuit"],
+        ),
+        ("passing-loop", "signal B:", "overrun A: 2000 m\nsignal B:", "overrun", ["overrun"]),
+        ("passing-loop", "signal B:", "fouling point 1: West Main\nsignal B:", "fouling", ["fouling", "points 1"]),
+        ("passing-loop", "signal B:", "assume signalman waits\nsignal B:", "not-mechanical", ["assume"]),
+        (
+            "passing-loop",
+            "points 1 normal, clear 1 Main",
+            "points 1 left, clear 1 Main",
+            "no-such-position",
+            ["route A1"],
+        ),
+        ("passing-loop", "conflicts A2 B1", "conflicts A9 B1", "undeclared-route", ["route A1"]),
+        ("passing-loop", "Main 400 m", "Main 400 s", "bad-quantity", ["track West"]),
+        ("double-junction", "X: 1 to UpBranch", "X: 1.normal to UpBranch", "dangling-leg", ["points 1", "crossing X"]),
+        ("leschinsky", "works 2", "works 1", "two-levers", ["lever 2", "lever 1"]),
+        ("leschinsky", "releases a1,", "releases A1,", "undeclared-lever", ["pressure rail R1a"]),
+        ("descubes", "never 2-3-", "signal S: A to B", "no-layout", ["signal S"]),
+    ],
+)
+def test_an_inconsistent_layout_is_refused_with_its_places(name, old, new, code, places):
+    text = (STATIONS / f"{name}.stw").read_text()
+    assert old in text
+    error = next(error for error in errors_of(text.replace(old, new)) if error.code == code)
+    lines = [text.replace(old, new).splitlines()[at.line - 1] for at in (error.location, *error.others)]
+    assert [line[: len(start)] for line, start in zip(lines, places, strict=True)] == places
