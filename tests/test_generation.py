@@ -4,6 +4,7 @@ import pytest
 
 import stellwerk
 from stellwerk.design import paths
+from stellwerk.views.notes import as_notes
 
 from helpers import STATIONS, locks_of, shipped, subjects
 
@@ -117,3 +118,19 @@ def test_outputs(cli, tmp_path, name):
     assert cli("check", "t.stw").status == 0
     rows = list(csv.DictReader((tmp_path / "t.csv").read_text("utf-8-sig").splitlines()))
     assert [row["Track clear"].split(", ") for row in rows] == [route["sections"] for route in ran.json["routes"]]
+
+
+def test_a_three_way_switch_reads_back_and_is_proved():
+    routes, table = table_of("""track W L M R
+        switch Y: leg A to W, leg B1 to L, leg B2 to M, leg B3 to R,
+          position left joins A to B1, position middle joins A to B2, position right joins A to B3
+        open end w: W
+        buffer stop l: L
+        buffer stop m: M
+        buffer stop r: R
+        signal S: W to Y
+        signal T: R to Y
+        assume "gauge": "all is one gauge\"""")
+    assert routes["T-w"].points == (("Y", "right"),)
+    result = stellwerk.check(stellwerk.loads(as_notes(table.station)))
+    assert (result.verdict, result.assumptions[-1].text) == ("proved", "all is one gauge")

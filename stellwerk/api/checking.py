@@ -1,7 +1,7 @@
 """`check`: every property decided, and every finding."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from stellwerk.api.assembly import Assembly, assemble
@@ -15,7 +15,7 @@ from stellwerk.machine.system import Assumption, Property
 from stellwerk.model.levers import MOVING, Group
 from stellwerk.model.source import Finding, Location, listing
 from stellwerk.model.station import Station
-from stellwerk.proof.prover import Outcome, Verdict, prove
+from stellwerk.proof.prover import Outcome, Proof, Verdict, prove
 from stellwerk.proof.traces import Step
 from stellwerk.readers.script import FORMAT, script_line
 from stellwerk.solver.sat import Deadline, OutOfTime
@@ -48,6 +48,7 @@ class CheckResult:
     assumptions: tuple[Assumption, ...]
     without: tuple[str, ...]
     stopped: str
+    _proof: Proof = field(repr=False, compare=False)
 
     @property
     def verdict(self) -> Literal["proved", "faulty", "undecided"]:
@@ -98,8 +99,8 @@ def check(
         stopped = "interrupted"
     findings.sort(key=lambda finding: ("error", "warning", "note").index(finding.severity))
     properties = tuple(_result(outcome, survey) for outcome in proof.outcomes)
-    assumptions = tuple(assembly.machine.assumptions.values())
-    return CheckResult(station, properties, tuple(findings), assumptions, without, stopped)
+    assumptions = (*assembly.machine.assumptions.values(), *(Assumption(*rule) for rule in station.rules))
+    return CheckResult(station, properties, tuple(findings), assumptions, without, stopped, proof)
 
 
 def _deserves_shortest(prop: Property) -> bool:

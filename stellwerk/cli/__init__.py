@@ -2,11 +2,11 @@
 
 import io
 import sys
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Annotated
 
 import typer
-
-from stellwerk.cli import check, derive, routes, run, stations, testplan
 
 app = typer.Typer(
     help="Check, generate and simulate railway interlocking.",
@@ -17,8 +17,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (check.check, derive.derive, routes.routes, run.run, testplan.testplan, stations.stations):
-    app.command()(command)
+# A module here that has a function of its own name is that command.
+for found in iter_modules(__path__):
+    if command := getattr(import_module(f"{__name__}.{found.name}"), found.name, None):
+        app.command()(command)
 
 
 def _print_version(wanted: bool) -> None:

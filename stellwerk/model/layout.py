@@ -149,7 +149,10 @@ class RollingStock:
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """`joints` maps every port to the one that it meets, and back. Every piece is in exactly one section."""
+    """`joints` maps every port to the one that it meets, and back. Every piece is in exactly one section.
+
+    `places` has the file's own coordinates for some ports, in any unit, with y growing downwards.
+    """
 
     pieces: dict[str, Piece]
     ends: dict[str, End]
@@ -161,3 +164,4 @@ class Layout:
     overruns: tuple[Overrun, ...] = ()
     coupled: tuple[tuple[str, ...], ...] = ()
     stock: RollingStock = RollingStock()
+    places: dict[Port, tuple[float, float]] = field(default_factory=dict, compare=False)

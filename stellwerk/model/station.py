@@ -1,6 +1,7 @@
 """Everything that one file describes."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from stellwerk.model.layout import Layout
 from stellwerk.model.levers import POINTS_KINDS, SIGNAL_KINDS, Group, Lever, LeverLock, Movement
@@ -44,6 +45,13 @@ class Trust:
     location: Location = NOWHERE
 
 
+class Rule(NamedTuple):
+    """How something that a file leaves unsaid was filled in. It is listed with the assumptions, and has no switch."""
+
+    name: str
+    text: str
+
+
 @dataclass(frozen=True, slots=True)
 class Station:
     """A lever frame, a track layout, or both. Get one from `stellwerk.load`; only `name` and `file` are public."""
@@ -57,6 +65,7 @@ class Station:
     layout: Layout | None = None
     routes: tuple[Route, ...] = ()
     trusts: tuple[Trust, ...] = ()
+    rules: tuple[Rule, ...] = ()
     findings: tuple[Finding, ...] = ()
 
     @property

@@ -37,6 +37,7 @@ class Outcome:
 
 @dataclass(frozen=True, slots=True)
 class Proof:
+    machine: Machine
     outcomes: list[Outcome]
     invariant: list[Clause]
     stopped: Literal["", "timeout", "interrupted"]
@@ -58,7 +59,7 @@ def prove(
         stopped = "timeout"
     except KeyboardInterrupt:
         stopped = "interrupted"
-    return Proof(prover.outcomes, prover.invariant.clauses, stopped)
+    return Proof(machine, prover.outcomes, prover.invariant.clauses, stopped)
 
 
 class _Prover:

@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from stellwerk.model.levers import Group
 from stellwerk.model.source import Diagnostic, InputError, Location, gathered, input_error
-from stellwerk.model.station import Station
+from stellwerk.model.station import Rule, Station
 from stellwerk.readers.consistency import consistent
 from stellwerk.readers.files import too_large
 from stellwerk.readers.frame_notes import FrameNotes
@@ -25,6 +25,7 @@ def read_notes(text: str, file: str) -> Station:
         raise too_large("the station file", f"{MAX_CHARACTERS:,} characters", Location(file))
     errors: list[Diagnostic] = []
     titles = [PurePath(file).stem]
+    rules: list[Rule] = []
     frame, track = FrameNotes(errors), TrackNotes(errors)
     lineside, rows = LinesideNotes(track, errors), RowNotes()
     # What stands beside the track is read last, once the track is known to be whole.
@@ -38,6 +39,8 @@ def read_notes(text: str, file: str) -> Station:
         "points": track.read_points,
         "crossing": track.read_crossing,
         "derailer": track.read_derailer,
+        "switch": track.read_switch,
+        "rule": lambda statement: rules.append(Rule(*map(text_of, parts(statement.tree)))),
         "end": track.read_end,
         "join": track.read_join,
         "row": rows.read_row,
@@ -75,6 +78,7 @@ def read_notes(text: str, file: str) -> Station:
         layout=lineside.layout(),
         routes=rows.routes(),
         trusts=tuple(lineside.trusts),
+        rules=tuple(rules),
         findings=tuple(frame.doubts()),
     )
     return consistent(station)

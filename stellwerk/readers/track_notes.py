@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from lark import Token, Tree
 
-from stellwerk.model.layout import TWO_POSITIONS, WAYS, End, Piece, Port
+from stellwerk.model.layout import TWO_POSITIONS, WAYS, End, Piece, Port, Way
 from stellwerk.model.source import Diagnostic, InputError, Location, input_error, listing
 from stellwerk.readers.names import twice, unknown
 from stellwerk.readers.syntax import Statement, parts, text_of
@@ -39,10 +39,10 @@ class Link:
     @classmethod
     def read(cls, statement: Statement, tree: Tree[Token]) -> "Link":
         name, leg = parts(tree)
-        return cls(text_of(name), (leg or "").lower(), statement.at(name))
+        return cls(text_of(name), text_of(leg) if leg else "", statement.at(name))
 
     def fits(self, port: Port) -> bool:
-        return port.piece == self.name and self.leg in ("", port.leg)
+        return port.piece == self.name and (self.leg in ("", port.leg) or self.leg.lower() == port.leg)
 
 
 class TrackNotes:
@@ -78,6 +78,28 @@ class TrackNotes:
     def read_derailer(self, statement: Statement) -> None:
         name, joint, *sizes = parts(statement.tree)
         self._add_special(statement, "derailer", name, dict(zip("ab", parts(joint), strict=True)), sizes)
+
+    def read_switch(self, statement: Statement) -> None:
+        """Any other arrangement, by its legs and the ways that each position gives."""
+        name, *clauses = parts(statement.tree)
+        legs = [(text_of(parts(clause)[0]), parts(clause)[1]) for clause in clauses if clause.data == "switch_leg"]
+        ways, positions = list[Way](), list[str]()
+        for clause in (clause for clause in clauses if clause.data in ("setting", "fixed")):
+            *position, pairs = parts(clause)
+            positions += map(text_of, position)
+            ends = list(map(text_of, parts(pairs))) if pairs else []
+            ways += [Way(*pair, *map(text_of, position)) for pair in zip(ends[::2], ends[1::2], strict=True)]
+        named = [leg for leg, _ in legs]
+        in_force = [[leg for way in ways if way.position in (at, "") for leg in way[:2]] for at in positions or [""]]
+        if (
+            {leg for way in ways for leg in way[:2]} != set(named)
+            or len(positions) == 1
+            or any(len(set(listed)) < len(listed) or "" in listed for listed in (named, positions, *in_force))
+        ):
+            remedy = "name each leg and position once, give two positions or none, and one way from a leg in each"
+            raise input_error("bad-switch", "the legs and ways do not agree", remedy, statement.at(name))
+        sizes = [clause for clause in clauses if clause.data == "size"]
+        self._add_special(statement, "switch", name, dict(legs), sizes, (tuple(ways), tuple(positions)))
 
     def read_end(self, statement: Statement) -> None:
         kind, name, link = parts(statement.tree)
@@ -129,15 +151,21 @@ class TrackNotes:
         raise input_error("no-such-joint", cause, "name two pieces that are joined", one.location, *places)
 
     def _add_special(
-        self, statement: Statement, kind: str, name: Token, legs: dict[str, Tree[Token]], sizes: list[Tree[Token]]
+        self,
+        statement: Statement,
+        kind: str,
+        name: Token,
+        legs: dict[str, Tree[Token]],
+        sizes: list[Tree[Token]],
+        shape: tuple[tuple[Way, ...], tuple[str, ...]] | None = None,
     ) -> None:
         size = {
             word.lower(): quantity(statement, value, "time" if word.lower() == "throw" else "length")
             for word, value in map(parts, sizes)
         }
-        positions = () if kind == "crossing" else TWO_POSITIONS
+        ways, positions = shape or (WAYS[kind], () if kind == "crossing" else TWO_POSITIONS)
         figures = size.get("length"), size.get("tongue"), size.get("throw")
-        piece = Piece(text_of(name), kind, WAYS[kind], positions, *figures, statement.at(name))
+        piece = Piece(text_of(name), kind, ways, positions, *figures, statement.at(name))
         self._add(piece, {leg: Link.read(statement, link) for leg, link in legs.items()})
 
     def _add(self, item: Piece | End, legs: dict[str, Link]) -> None:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from stellwerk.model.layout import Layout, Piece, Port
+from stellwerk.model.layout import TWO_POSITIONS, WAYS, Layout, Piece, Port
 from stellwerk.model.levers import Lever
 from stellwerk.model.routes import Route, Setting
 from stellwerk.model.station import Claim, Station
@@ -13,6 +13,7 @@ from stellwerk.readers.notes import FORMAT
 from stellwerk.readers.syntax import keywords
 
 _TRUSTS = {"signalman-waits": "signalman waits", "office-waits": "office waits", "short-overruns": "short overruns"}
+_PLAIN_LEGS = ("toe", "normal", "reverse")
 _WIDTH = 110
 
 
@@ -29,6 +30,7 @@ def as_notes(station: Station) -> str:
         (f"route {name(m.name)}: {' '.join(map(''.join, m.group.positions))}" for m in station.movements),
         map(_row, station.routes),
         (f"assume {_TRUSTS.get(t.name) or f'signalman sees {name(t.piece)} clear'}" for t in station.trusts),
+        (f"assume {_quoted(rule.name)}: {_quoted(rule.text)}" for rule in station.rules),
         map(_claim, station.claims),
     ]
     return "\n\n".join(filter(None, map("\n".join, paragraphs))) + "\n"
@@ -100,6 +102,10 @@ def _row(route: Route) -> str:
     return ",\n".join(lines)
 
 
+def _is_standard(piece: Piece) -> bool:
+    return piece.ways == WAYS.get(piece.kind) and piece.positions in ((), TWO_POSITIONS)
+
+
 class _LayoutNotes:
     def __init__(self, layout: Layout, detected: bool) -> None:
         self._layout = layout
@@ -108,7 +114,7 @@ class _LayoutNotes:
 
     def paragraphs(self) -> Iterator[Iterable[str]]:
         layout = self._layout
-        tracks = {key: piece for key, piece in layout.pieces.items() if piece.kind == "track"}
+        tracks = {key: piece for key, piece in layout.pieces.items() if piece.kind == "track" and _is_standard(piece)}
         yield (f"track {name(key)}{_length(piece.length)}" for key, piece in tracks.items())
         yield (self._piece(piece) for key, piece in layout.pieces.items() if key not in tracks)
         joins = [
@@ -124,7 +130,11 @@ class _LayoutNotes:
     def _link(self, port: Port) -> str:
         """With its leg, where the name alone would not tell which joint is meant."""
         is_ambiguous = port.leg and self._meetings[port.piece, self._layout.joints[port].piece] > 1
-        return f"{name(port.piece)}.{port.leg}" if is_ambiguous else name(port.piece)
+        return (
+            f"{name(port.piece)}.{port.leg if port.leg in _PLAIN_LEGS else name(port.leg)}"
+            if is_ambiguous
+            else name(port.piece)
+        )
 
     def _beyond(self, port: Port) -> str:
         return self._link(self._layout.joints[port])
@@ -134,13 +144,22 @@ class _LayoutNotes:
 
     def _piece(self, piece: Piece) -> str:
         to = {leg: self._beyond(Port(piece.name, leg)) for leg in piece.legs}
-        if piece.kind == "points":
+        kind = piece.kind if _is_standard(piece) else "switch"
+        if kind == "switch":
+            clauses = [f"leg {name(leg)} to {neighbour}" for leg, neighbour in to.items()]
+            for position in (*piece.positions, ""):
+                ways = " and ".join(f"{name(a)} to {name(b)}" for a, b, at in piece.ways if at == position)
+                if position or ways:
+                    clauses.append(
+                        (f"position {name(position)}" if position else "always") + f" joins {ways}" * bool(ways)
+                    )
+        elif kind == "points":
             clauses = [f"{leg} {neighbour}" for leg, neighbour in to.items()]
         else:
             clauses = [f"{to[one]} to {to[other]}" for one, other in ("ab", "cd") if one in to]
         sizes = (("length", piece.length, "m"), ("tongue", piece.tongue, "m"), ("throw", piece.throw_time, "s"))
         clauses += [f"{word} {_number(value, unit)}" for word, value, unit in sizes if value]
-        return f"{piece.kind} {name(piece.name)}: {', '.join(clauses)}"
+        return f"{kind} {name(piece.name)}: {', '.join(clauses)}"
 
     def _signals(self) -> Iterator[str]:
         for key, signal in self._layout.signals.items():
