@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from stellwerk.api.checking import CheckResult, check
+    from stellwerk.api.circuits import circuits as circuits
+    from stellwerk.api.controlling import Controller as Controller
     from stellwerk.api.deriving import Derivation, derive, explain
+    from stellwerk.api.diffing import diff as diff
     from stellwerk.api.loading import load, loads, shipped_stations
     from stellwerk.api.lock_tests import plan_tests
     from stellwerk.api.routing import RouteTable, routes
@@ -14,6 +17,7 @@ if TYPE_CHECKING:
     from stellwerk.model.source import InputError
     from stellwerk.model.station import Station
     from stellwerk.runtime.engine import Refused
+    from stellwerk.views.diagram import diagram as diagram
 
 __all__ = [
     "Accident",
@@ -44,6 +48,10 @@ _HOMES = {
     "api.scripts": ("Player",),
     "api.simulation": ("Accident", "Simulation"),
     "api.lock_tests": ("plan_tests",),
+    "api.circuits": ("circuits",),
+    "api.controlling": ("Controller",),
+    "api.diffing": ("diff",),
+    "views.diagram": ("diagram",),
     "model.source": ("InputError",),
     "model.station": ("Station",),
     "runtime.engine": ("Refused",),
