@@ -38,8 +38,8 @@ class Link:
 
     @classmethod
     def read(cls, statement: Statement, tree: Tree[Token]) -> "Link":
-        name, leg = parts(tree)
-        return cls(text_of(name), text_of(leg) if leg else "", statement.at(name))
+        name, *leg = parts(tree)
+        return cls(text_of(name), text_of(leg[0]) if leg else "", statement.at(name))
 
     def fits(self, port: Port) -> bool:
         return port.piece == self.name and (self.leg in ("", port.leg) or self.leg.lower() == port.leg)
