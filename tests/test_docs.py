@@ -44,7 +44,7 @@ def check_transcript(cli, text):
             program, *arguments = shlex.split(command)
             assert program == "stellwerk"
             ran = cli(*arguments)
-            status, found = ran.status, ran.err + ran.out
+            status, found = ran.status, ran.err if ran.status == 2 else ran.out
         assert doctest.OutputChecker().check_output(expected, found, doctest.ELLIPSIS), f"$ {command}\n{found}"
 
 
