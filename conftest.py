@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -53,3 +55,17 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("the outside data, ../shared, is absent")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Finds a program on PATH. Without it the test is skipped, but in CI it fails: a skip there would hide a gap."""
+
+    def find(name):
+        if path := shutil.which(name):
+            return path
+        if os.environ.get("CI", "").lower() == "true":
+            pytest.fail(f"{name} is not on PATH, and CI must run this test", pytrace=False)
+        pytest.skip(f"{name} is not on PATH")
+
+    return find
