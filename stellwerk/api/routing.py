@@ -43,6 +43,7 @@ def routes(station: Station, *, generate: bool = False) -> RouteTable:
         lists = conflict_lists(survey.topology, plans)
         table = tuple(replace(route, conflicts=listed) for route, listed in zip(table, lists, strict=True))
     findings = () if survey.table else (*survey.findings, *coverage_findings(survey.topology, plans, station.file))
+    findings = (*(f for f in station.findings if not generate or f.severity != "error"), *findings)
     if station.is_mechanical and generate:
         station = replace(station, locks=locking_for(station, survey.topology, plans))
     elif not survey.table and not station.is_mechanical:

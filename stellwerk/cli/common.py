@@ -14,7 +14,13 @@ from stellwerk.views.terminal import diagnostic_lines, say, say_json
 
 HOLDS, FAULT, BAD_INPUT, UNDECIDED = range(4)
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="A station file or a table.", show_default=False)]
+File = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A station, in any format that is read.", show_default=False)
+]
+LayoutFile = Annotated[
+    Path | None,
+    typer.Option("--layout", metavar="FILE", help="The layout that a control table is about, in any format."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Everything = Annotated[bool, typer.Option("--all", help="Leave nothing out of the text.")]
 Without = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Switch off an assumption. May be repeated.")]

@@ -47,7 +47,7 @@ def _row_findings(topology: Topology, needs: Needs, plan: Plan) -> Iterator[Find
     yield from wrong
     if not wrong and lies_of(topology, route.settings) is None:
         yield _finding("wrong-point-position", route, "flank_points", "", "needs some points both ways at once")
-    needed = needs.sections(plan.path)
+    needed = topology.sections_needed(plan.path)
     missing = [section for section in needed if section not in route.sections]
     for section in missing:
         yield _finding(
@@ -84,7 +84,7 @@ def _overlap_findings(topology: Topology, needs: Needs, plan: Plan) -> Iterator[
         ways, key=lambda way: sum(lies.get(topology.drive_of[p]) != at for p, at in settings_of(way[0]) + way[1])
     )
     yield from _points_findings(topology, route, "overlap_points", settings_of(overlap) + derailer)
-    for section in (section for section in needs.sections(overlap) if section not in route.overlap):
+    for section in (section for section in topology.sections_needed(overlap) if section not in route.overlap):
         message = f"may be overrun into section {section}, which is not in its overlap"
         yield _finding("missing-section", route, "overlap", section, message)
 

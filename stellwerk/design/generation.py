@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from stellwerk.design.flank import flank_of
 from stellwerk.design.paths import Lies, Paths, lies_of
 from stellwerk.model.layout import Signal
-from stellwerk.model.plans import settings_of, uses_of
+from stellwerk.model.plans import settings_of
 from stellwerk.model.routes import MAX_ROUTES, Route
 from stellwerk.model.source import Finding, input_error, listing
 from stellwerk.model.topology import Path, Topology
@@ -27,15 +27,6 @@ class Needs:
     def __init__(self, topology: Topology) -> None:
         self._topology = topology
         self._overruns = {post: topology.overrun_paths(overrun) for post, overrun in topology.overruns.items()}
-        # A train that comes in at an open end, or reverses in a berth, runs on no route as far as the next signal.
-        # So whatever enters such track against it must find the whole of it clear.
-        berths = filter(topology.is_berth, map(topology.approach_to, topology.posts))
-        self._opposed = {passage.exit: run for run in (*topology.entry_runs().values(), *berths) for passage in run}
-
-    def sections(self, path: Path) -> tuple[str, ...]:
-        topology = self._topology
-        opposed = [passage for step in path for passage in self._opposed.get(step.entry, ())]
-        return tuple(dict.fromkeys((*(use[0] for use in uses_of(topology, path)), *topology.sections_over(opposed))))
 
     def overlaps(self, path: Path, lies: Lies) -> list[Path]:
         """The ways that an overrun can take with the points as given; one empty way if there is no overrun."""
@@ -58,15 +49,18 @@ def generate(topology: Topology, worked: Collection[str] | None) -> Generated:
     paths = Paths(topology, passes_shunt_signals=worked is None)
     names: Counter[str] = Counter()
     for signal in topology.layout.signals.values():
-        if signal.into is None or (worked is not None and signal.name not in worked):
+        if signal.into is None or signal.kind == "marker" or (worked is not None and signal.name not in worked):
             continue
         for path, is_whole in paths.starting_at(signal):
             if signal.reads_to and not any(passage.piece in signal.reads_to for passage in path):
                 continue
-            if route := is_whole and _route(topology, needs, signal, path, names):
+            end = topology.layout.ends.get(topology.ahead(path[-1]).piece) if path else None
+            is_bare = end is not None and end.is_bare
+            if route := is_whole and not is_bare and _route(topology, needs, signal, path, names):
                 generated.routes.append(route)
             else:
                 reason = "has no room for its overlap" if is_whole else "runs into itself, or needs points both ways"
+                reason = "ends without a buffer stop" if is_bare else reason
                 way = listing(passage.piece for passage in path) or "its own section"
                 message = f"no route from signal {signal.name} over {way}: it {reason}"
                 generated.findings.append(Finding("path-left-out", "warning", (signal.name,), message, signal.location))
@@ -79,9 +73,9 @@ def generate(topology: Topology, worked: Collection[str] | None) -> Generated:
 def _route(topology: Topology, needs: Needs, signal: Signal, path: Path, names: Counter[str]) -> Route | None:
     lies = lies_of(topology, settings_of(path)) or {}
     behind = topology.section_of.get(topology.joints[path[0].entry].piece)
-    sections = needs.sections(path)
+    sections = topology.sections_needed(path)
     for overlap, overlap_points in _overlaps(needs, path, lies):
-        overlap_sections = needs.sections(overlap)
+        overlap_sections = topology.sections_needed(overlap)
         all_lies = lies_of(topology, overlap_points, lies)
         if all_lies is None or behind in (*sections, *overlap_sections) or set(sections) & set(overlap_sections):
             continue

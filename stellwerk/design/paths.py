@@ -1,17 +1,12 @@
 """Paths through a layout: all that start at a signal, and the one that a row means."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
-from typing import TYPE_CHECKING
 
+from stellwerk.model.following import nearest_path
 from stellwerk.model.layout import Port, Signal
-from stellwerk.model.plans import settings_of
 from stellwerk.model.routes import Route, Setting
 from stellwerk.model.source import input_error
 from stellwerk.model.topology import Passage, Path, Topology
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 MAX_STEPS = 1_000_000
 
@@ -64,7 +59,7 @@ class Paths:
     def _ends_route(self, signal: Signal, port: Port) -> bool:
         arms = self._topology.posts.get(port, ())
         runs_past = self._passes_shunt_signals and signal.kind == "main" and port not in self._topology.overruns
-        return any(not (runs_past and arm.kind == "shunt") for arm in arms)
+        return any(arm.kind != "marker" and not (runs_past and arm.kind == "shunt") for arm in arms)
 
     def meant_by(self, route: Route) -> Path:
         """The path from the entry to the exit that differs least from the row; empty if there is none."""
@@ -75,7 +70,7 @@ class Paths:
         followed = self.followed(start, wanted, goal)
         if followed and topology.ahead(followed[-1]) == goal:
             return followed
-        return self._nearest(start, goal, wanted, set(route.sections))
+        return nearest_path(topology, start, {goal}, route.points, set(route.sections))
 
     def followed(self, port: Port, lies: Lies, goal: Port | None = None, within: set[str] | None = None) -> Path:
         """Where the points lead, as far as they are given, up to the goal or the edge of some sections."""
@@ -89,31 +84,3 @@ class Paths:
             path[port.piece] = ways[0]
             port = topology.ahead(ways[0])
         return tuple(path.values())
-
-    def _nearest(self, start: Port, goal: Port, wanted: Lies, sections: set[str]) -> Path:
-        import networkx as nx
-
-        topology = self._topology
-
-        def cost(_: object, node: Port | Passage, __: object) -> int:
-            if isinstance(node, Port):
-                return 20 * (node in topology.posts and node != goal)
-            position = wanted.get(topology.drive_of[node.piece], node.position) if node.position else ""
-            return 1 + 100 * (topology.section_of[node.piece] not in sections) + 150 * (position != node.position)
-
-        try:
-            nodes = nx.dijkstra_path(self._graph, start, goal, weight=cost)
-        except (nx.NetworkXNoPath, nx.NodeNotFound):
-            return ()
-        path = tuple(node for node in nodes if isinstance(node, Passage))
-        is_simple = len({passage.piece for passage in path}) == len(path)
-        return path if is_simple and lies_of(topology, settings_of(path)) is not None else ()
-
-    @cached_property
-    def _graph(self) -> "nx.DiGraph[Port | Passage]":
-        import networkx as nx
-
-        graph: nx.DiGraph[Port | Passage] = nx.DiGraph()
-        for passage in self._topology.passages:
-            graph.add_edges_from([(passage.entry, passage), (passage, self._topology.ahead(passage))])
-        return graph

@@ -66,9 +66,12 @@ class Piece:
 
 @dataclass(frozen=True, slots=True)
 class End:
+    """No route is generated to an end that `is_bare`: one where the file's track merely breaks off."""
+
     name: str
     is_open: bool
     location: Location = NOWHERE
+    is_bare: bool = False
 
     @property
     def title(self) -> str:
@@ -80,6 +83,7 @@ class Signal:
     """A stop signal governs trains that enter a piece by the port `into`. Several there are arms of one post.
 
     `reads_to` keeps an arm to the routes over those pieces. A distant signal has no port: it `repeats` others.
+    A "marker" is a stop signal that only the file's own table knows: no generated route starts or ends at it.
     """
 
     name: str
@@ -152,6 +156,8 @@ class Layout:
     """`joints` maps every port to the one that it meets, and back. Every piece is in exactly one section.
 
     `places` has the file's own coordinates for some ports, in any unit, with y growing downwards.
+    `labels` has what the file's routes call a signal or an end, where that is not its name.
+    Unless the interlocking `locks_points`, a route throws its points even if another route holds them.
     """
 
     pieces: dict[str, Piece]
@@ -165,3 +171,5 @@ class Layout:
     coupled: tuple[tuple[str, ...], ...] = ()
     stock: RollingStock = RollingStock()
     places: dict[Port, tuple[float, float]] = field(default_factory=dict, compare=False)
+    labels: dict[str, str] = field(default_factory=dict, compare=False)
+    locks_points: bool = True

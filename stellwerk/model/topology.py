@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
@@ -75,6 +76,21 @@ class Topology:
 
     def fouled_by(self, path: Iterable[Passage]) -> tuple[str, ...]:
         return tuple(dict.fromkeys(other for passage in path for other in self.fouls[passage.piece]))
+
+    def sections_needed(self, path: Path) -> tuple[str, ...]:
+        """What must be clear before a train is sent along the path."""
+        own = (piece for step in path for piece in (step.piece, *self.fouls[step.piece]))
+        opposed = (passage.piece for step in path for passage in self._opposed.get(step.entry, ()))
+        return tuple(dict.fromkeys((*self.sections_over(path), *(self.section_of[p] for p in (*own, *opposed)))))
+
+    @cached_property
+    def _opposed(self) -> dict[Port, Path]:
+        """A train that comes in at an open end, or reverses in a berth, runs on no route as far as the next signal.
+
+        So whatever enters such track against it must find the whole of it clear.
+        """
+        berths = filter(self.is_berth, map(self.approach_to, self.posts))
+        return {passage.exit: run for run in (*self.entry_runs().values(), *berths) for passage in run}
 
     def detected_length(self, section: Section) -> float | None:
         """As given, or else the shortest way right through it whose pieces all have lengths."""

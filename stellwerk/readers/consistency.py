@@ -44,6 +44,15 @@ def consistent(station: Station) -> Station:
     return replace(station, layout=layout, routes=routes)
 
 
+def spelling(positions: tuple[str, ...], word: str) -> str:
+    """The position that the word means, or "". Any points with two positions lie normal in the first."""
+    if word in positions:
+        return word
+    spellings = dict(zip(("normal", "reverse", "reversed"), (*positions, positions[-1]), strict=False))
+    spellings = (spellings if len(positions) == 2 else {}) | {position.lower(): position for position in positions}
+    return spellings.get(word.lower(), "")
+
+
 def _all_sections(layout: Layout, detected: bool, errors: list[Diagnostic]) -> dict[str, Section]:
     """A piece in no section is a section of its own."""
     sections, home = dict(layout.sections), dict[str, Section]()
@@ -64,7 +73,7 @@ def _all_sections(layout: Layout, detected: bool, errors: list[Diagnostic]) -> d
 
 def _signal_errors(layout: Layout) -> Iterator[Diagnostic]:
     section_of = {piece: section for section in layout.sections.values() for piece in section.pieces}
-    stops = [name for name, signal in layout.signals.items() if signal.into]
+    stops = {name for name, signal in layout.signals.items() if signal.into}
     for signal in layout.signals.values():
         yield from (
             unknown("stop signal", name, stops, signal.location) for name in signal.repeats if name not in stops
@@ -140,9 +149,7 @@ class _Rows:
         settings = []
         for name, word in written:
             positions = self._movable.get(name, (word,))
-            spellings = {"reversed": "reverse"} | {position.lower(): position for position in positions}
-            position = word if word in positions else spellings.get(word.lower(), word)
-            if position not in positions:
+            if not (position := spelling(positions, word)):
                 cause = f"{self._layout.pieces[name].title} has no position {word}"
                 remedy = f"write {listing(positions, 'or')}"
                 self._errors.append(Diagnostic("no-such-position", cause, remedy, route.place_of(column)))

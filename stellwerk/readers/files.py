@@ -7,6 +7,7 @@ from pathlib import Path
 from stellwerk.model.source import InputError, Location, input_error
 
 MAX_FILE_BYTES = 32 * 2**20
+MAX_NESTING = 200
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

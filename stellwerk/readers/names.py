@@ -1,11 +1,19 @@
-"""The two errors that any kind of name can have."""
+"""The two errors that any kind of name can have, and how to make one up."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Container
 from difflib import get_close_matches
 
 from stellwerk.model.source import Diagnostic, Location
 
 _MOST_COMPARED = 2_000
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    free, number = name, 1
+    while free in taken:
+        number += 1
+        free = f"{name} ({number})"
+    return free
 
 
 def twice(what: str, second: Location, first: Location) -> Diagnostic:

@@ -1,5 +1,6 @@
 """Tells from its content what a file is, and hands it to its reader."""
 
+import re
 from pathlib import Path, PurePath
 
 from stellwerk.model.levers import MAX_LEVERS
@@ -11,7 +12,16 @@ from stellwerk.readers.locking_columns import find_header, no_header
 from stellwerk.readers.locking_table import read_locking_table
 
 
-def read_station(path: Path) -> Station:
+def is_station_folder(path: Path) -> bool:
+    """Whether the folder is one station, as SWTbahn keeps it."""
+    return path.is_dir() and (path / "config.bahn").is_file()
+
+
+def read_station(path: Path, layout: Path | None = None) -> Station:
+    if is_station_folder(path):
+        from stellwerk.readers.swtbahn import read_swtbahn
+
+        return read_swtbahn(path / "config.bahn", path / "interlocking_table.yml")
     data, file = read_bytes(path), str(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         cause = "this is an old or an encrypted Office file"
@@ -21,7 +31,25 @@ def read_station(path: Path) -> Station:
     return read_text(decode(data, file), file)
 
 
+def _read_json(text: str, file: str) -> Station:
+    from stellwerk.readers.records import json_document
+
+    document = json_document(text, file)
+    if "track_sections" in document.fields:
+        from stellwerk.readers.railjson import read_railjson
+
+        return read_railjson(document)
+    if "trackItems" in document.fields:
+        from stellwerk.readers.ts2 import read_ts2
+
+        return read_ts2(document)
+    cause = "this JSON is neither RailJSON, which has track_sections, nor a TS2 simulation, which has trackItems"
+    raise input_error("unsupported", cause, "give one of those", document.location)
+
+
 def read_text(text: str, file: str) -> Station:
+    if re.match(r'\s*\{\s*["}]', text):
+        return _read_json(text, file)
     separator = next((s for s in sheets.SEPARATORS if find_header(sheets.head_of_text(text, file, s))), None)
     if separator:
         return _within_limits(read_locking_table([sheets.from_text(text, file, separator)]))

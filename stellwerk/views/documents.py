@@ -67,14 +67,15 @@ def explain_document(explanation: Explanation) -> Document:
 
 
 def routes_document(table: RouteTable) -> Document:
+    labels = table.station.layout.labels if table.station.layout else {}
     return {
         "station": table.station.name,
         "generated": table.generated,
         "routes": [
             {
                 "name": route.name,
-                "entry": route.entry,
-                "exit": route.exit,
+                "entry": labels.get(route.entry, route.entry),
+                "exit": labels.get(route.exit, route.exit),
                 "points": dict(route.points),
                 "sections": route.sections,
                 "conflicts": route.conflicts,
