@@ -10,6 +10,9 @@ def throat(lines: int, platforms: int) -> str:
             text += [f"track {side}{n}", f"signal {side}s{n}: {side}{n} to {points}"]
             text.append(f"{'open end' if side == 'L' else 'buffer stop'} {side}e{n}: {side}{n}")
         for n in range(1, count):
-            toe, onward = f"{side}p{n - 1}" if n > 1 else "Neck", f"{side}p{n + 1}" if n < count - 1 else f"{side}{count}"
+            toe, onward = (
+                f"{side}p{n - 1}" if n > 1 else "Neck",
+                f"{side}p{n + 1}" if n < count - 1 else f"{side}{count}",
+            )
             text.append(f"points {side}p{n}: toe {toe}, normal {onward}, reverse {side}{n}")
     return "\n".join(text) + "\n"

@@ -1,5 +1,6 @@
 """The command line: arguments and exit codes."""
 
+import gc
 import io
 import sys
 from importlib import import_module
@@ -39,6 +40,8 @@ def _options(
 
 
 def main() -> None:
+    # A large station is millions of small objects and no cycles, which the collector would scan again and again.
+    gc.set_threshold(200_000, 50, 100)
     for stream in (sys.stdin, sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

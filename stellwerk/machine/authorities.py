@@ -41,8 +41,16 @@ class Authorities:
             for passage in topology.passages
         }
         self.at: dict[Port, list[Authority]] = defaultdict(list)
+        self._lapses_on_release = False
         self.first_of: dict[str, Authority] = {}
         """By route, the authority at its entry signal."""
+
+    def lapse_on_release(self) -> None:
+        """Leave what is due to the interlocking, which clears it as it releases the track.
+
+        That is far less to prove than taking back a whole route in each action that ends an authority.
+        """
+        self._lapses_on_release = True
 
     def add(self, route: str, path: Path, shown: int) -> Authority:
         authority = Authority(path, shown, self._builder.variable(f"{route} given at {path[0].piece}", ghost=True))
@@ -54,6 +62,8 @@ class Authorities:
         return [Effect(authority.given, when), *(Effect(self.due[passage], when) for passage in authority.path)]
 
     def withdrawing(self, authority: Authority, when: Cube = ()) -> list[Effect]:
+        if self._lapses_on_release:
+            return [Effect(-authority.given, when)]
         when = (authority.given, *when)
         return [Effect(-authority.given, when), *(Effect(-self.due[passage], when) for passage in authority.path)]
 
@@ -95,6 +105,8 @@ class Authorities:
             builder.guess([due], [lie])
         self._guess_onward(due, topology.ahead(passage))
         behind = topology.joints[passage.entry]
+        if self._lapses_on_release:
+            return
         if passage.entry in topology.posts:
             builder.guess([due], [authority.given for authority in self.at[passage.entry]])
         else:
@@ -107,15 +119,16 @@ class Authorities:
 
     def _guess_post(self, post: Port) -> None:
         builder, committed = self._builder, self.committed_at(post)
-        givens = [authority.given for authority in self.at[post]]
-        builder.guess_exclusive(givens)
-        for authority in self.at[post]:
-            builder.guess([authority.given], [self.due[authority.path[0]]])
-            builder.guess([authority.given], [authority.shown, *committed])
-        head = self._occupancy.running.head.get(self._topology.joints[post])
-        for seen in committed:
-            builder.guess([seen], givens)
-            if head:
+        if head := self._occupancy.running.head.get(self._topology.joints[post]):
+            for seen in committed:
                 builder.guess([seen], [head])
+        if not self._lapses_on_release:
+            givens = [authority.given for authority in self.at[post]]
+            builder.guess_exclusive(givens)
+            for authority in self.at[post]:
+                builder.guess([authority.given], [self.due[authority.path[0]]])
+                builder.guess([authority.given], [authority.shown, *committed])
+            for seen in committed:
+                builder.guess([seen], givens)
         approach = self._topology.approach_to(post)
         builder.guess_exclusive(self._occupancy.running.head[passage.exit] for passage in approach)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from stellwerk.machine.authorities import Authority
 from stellwerk.machine.detection import Detection
 from stellwerk.machine.holds import Hold, Holds
+from stellwerk.machine.occupancy import Slide
 from stellwerk.machine.points import Drive
 from stellwerk.machine.railway import Railway
 from stellwerk.machine.system import Action, Effect, Lock
@@ -37,6 +38,7 @@ class Row:
 class RouteSetting:
     def __init__(self, railway: Railway, plans: Sequence[Plan]) -> None:
         self.railway = railway
+        railway.authorities.lapse_on_release()
         self.detection = Detection(railway)
         self.holds = Holds(railway.builder, plans)
         self._aspects: dict[str, list[tuple[int, ...]]] = defaultdict(list)
@@ -56,6 +58,9 @@ class RouteSetting:
         for section, effects in self._on_occupation.items():
             for port in self.detection.ways_in(section):
                 railway.controls.on_entry[port] += effects
+        slides = railway.occupancy.slides.values()
+        for port in {passage.entry for slide in slides for path in slide.paths for passage in path}:
+            railway.controls.on_entry[port] += [Effect(-due) for due in railway.authorities.due_from(port)]
         self.detection.add_failures(self._on_occupation)
 
     def _row(self, plan: Plan, holds: list[Hold]) -> Row:
@@ -96,6 +101,15 @@ class RouteSetting:
         self._by_entry: dict[str, list[int]] = defaultdict(list)
         for index, row in enumerate(self.rows):
             self._by_entry[row.plan.route.entry].append(index)
+
+    def slide_of(self, hold: Hold) -> Slide | None:
+        """The overrun that the hold is the overlap for."""
+        path = self.rows[hold.routes[0]].plan.path
+        return (
+            self.railway.occupancy.slides.get(self.railway.topology.ahead(path[-1]))
+            if hold.is_overlap and path
+            else None
+        )
 
     def _starting_at(self, signal: str) -> list[int]:
         return self._by_entry.get(signal, [])

@@ -135,6 +135,3 @@ class Machine:
                         if variable in self.gates:
                             gates.append(variable)
         return seen.difference(gates)
-
-    def case_literals(self, case: Case) -> list[int]:
-        return [*case.cube, *(() if case.action is None else self.actions[case.action].guard_literals())]

@@ -1,7 +1,7 @@
 """The part of a machine that bears on a question."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from stellwerk.machine.system import Case, Machine
@@ -32,10 +32,14 @@ class Dependencies:
             self._reads[action] = sorted(self.machine.support(self.machine.actions[action].guard_literals()))
         return self._reads[action]
 
-    def around(self, cases: Iterable[Case], most_actions: int | None = None) -> Part:
+    def of_cases(self, cases: Sequence[Case]) -> set[int]:
+        actions = {case.action for case in cases if case.action is not None}
+        return self.machine.support(literal for case in cases for literal in case.cube).union(*map(self.reads, actions))
+
+    def around(self, cases: Sequence[Case], most_actions: int | None = None) -> Part:
         """What the cases depend on, nearest first, until there are `most_actions`."""
         machine = self.machine
-        queue = sorted(machine.support(literal for case in cases for literal in machine.case_literals(case)))
+        queue = sorted(self.of_cases(cases))
         seen, actions = set(queue), set[int]()
         for done, variable in enumerate(queue):
             if most_actions is not None and len(actions) >= most_actions:

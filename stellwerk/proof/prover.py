@@ -59,7 +59,7 @@ def prove(
         stopped = "timeout"
     except KeyboardInterrupt:
         stopped = "interrupted"
-    return Proof(machine, prover.outcomes, prover.invariant.clauses, stopped)
+    return Proof(machine, prover.outcomes, prover.invariant.known.all, stopped)
 
 
 class _Prover:
@@ -128,7 +128,7 @@ class _Prover:
         if not outcomes:
             return
         self.invariant.strengthen(guesses, thorough)
-        excluded = self.invariant.excluding([outcome.property.cases for outcome in outcomes])
+        excluded = self.invariant.excluding([outcome.property.cases for outcome in outcomes], thorough)
         for outcome, is_excluded in zip(outcomes, excluded, strict=True):
             if is_excluded:
                 outcome.verdict = "violated" if outcome.property.possible else "proved"
@@ -163,7 +163,7 @@ class _Prover:
         for outcome in outcomes:
             if outcome.verdict == "undecided":
                 self._report(f"proving: {outcome.property.name}")
-                pdr = pdr or Pdr(self._machine, part, self.invariant.clauses, self._deadline)
+                pdr = pdr or Pdr(self._machine, part, self.invariant.known.all, self._deadline)
                 answer = pdr.decide(outcome.property.cases, queries)
                 if answer.run is not None:
                     self._reached(outcome, answer.run)

@@ -1,6 +1,6 @@
 """The state of a machine, and the one definition of what a step does to it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from stellwerk.machine.system import Action, Case, Cube, Lock, Machine
 
@@ -8,16 +8,14 @@ _GATE = 2
 
 
 class State:
-    def __init__(self, machine: Machine, is_true: Callable[[int], bool] | None = None) -> None:
-        """The machine's starting state, or the one in which `is_true` gives each variable's value."""
+    def __init__(self, machine: Machine) -> None:
         self.machine = machine
         self._gates = machine.gates
         # Indexed by literal: Python counts the negative ones from the far end.
-        self._values = bytearray([_GATE]) * (2 * len(machine.names))
-        is_true = is_true or machine.holds_initially
-        for variable in machine.state_variables():
-            self._values[variable] = value = is_true(variable)
-            self._values[-variable] = not value
+        self._values = values = bytearray(len(machine.names)) + b"\1" * len(machine.names)
+        for gate in machine.gates:
+            values[gate] = values[-gate] = _GATE
+        self.assign(machine.initially_true)
 
     def holds(self, cube: Cube) -> bool:
         values = self._values

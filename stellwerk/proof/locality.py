@@ -1,0 +1,55 @@
+"""Keeps each solver small: questions that share variables go together, with only the clauses near them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from stellwerk.machine.system import Clause
+
+
+class Clauses:
+    """Clauses by their number, and the numbers of those that contain each literal."""
+
+    def __init__(self, clauses: Iterable[Clause] = ()) -> None:
+        self.all: list[Clause] = []
+        self.containing: dict[int, list[int]] = defaultdict(list)
+        self.extend(clauses)
+
+    def extend(self, clauses: Iterable[Clause]) -> None:
+        for clause in clauses:
+            for literal in clause:
+                self.containing[literal].append(len(self.all))
+            self.all.append(clause)
+
+    def near(self, variables: Iterable[int]) -> set[int]:
+        """Those that mention one of the variables, and those that share a variable with them."""
+        literals = set().union(*[self.all[number] for number in self._mentioning(variables)])
+        return self._mentioning({abs(literal) for literal in literals})
+
+    def _mentioning(self, variables: Iterable[int]) -> set[int]:
+        containing = self.containing
+        return set().union(*[containing[literal] for variable in variables for literal in (variable, -variable)])
+
+
+def batches(variables_of: Mapping[int, Collection[int]], size: int) -> list[list[int]]:
+    """The keys, in lists of that size, breadth first through the variables that they share."""
+    users: dict[int, list[int]] = defaultdict(list)
+    for key, variables in variables_of.items():
+        for variable in variables:
+            users[variable].append(key)
+    order: list[int] = []
+    seen: set[int] = set()
+    for seed in variables_of:
+        queue = [] if seed in seen else [seed]
+        seen.add(seed)
+        for key in queue:
+            for variable in variables_of[key]:
+                for other in users.pop(variable, ()):
+                    if other not in seen:
+                        seen.add(other)
+                        queue.append(other)
+        order += queue
+    return [order[start : start + size] for start in range(0, len(order), size)]
+
+
+def union_of(variables_of: Mapping[int, Collection[int]], keys: Sequence[int]) -> set[int]:
+    return set().union(*[variables_of[key] for key in keys])
