@@ -11,7 +11,7 @@ from stellwerk.machine.occupancy import Slide
 from stellwerk.machine.points import Drive
 from stellwerk.machine.railway import Railway
 from stellwerk.machine.system import Action, Effect, Lock
-from stellwerk.model.plans import Plan
+from stellwerk.model.plans import Plan, settings_of
 from stellwerk.model.source import listing
 from stellwerk.model.topology import Passage
 
@@ -90,6 +90,12 @@ class RouteSetting:
             self._aspects[signal].append((off, *(-self.detection.shows_occupied[section] for section in watched)))
             for section in watched[:1]:
                 self._on_occupation[section] += [Effect(-off)] if number else [Effect(-off), Effect(-row.set)]
+        thrown = {topology.drive_of[piece]: position for piece, position in reversed(route.settings)}
+        if any(
+            thrown.get(topology.drive_of[piece], position) != position for piece, position in settings_of(plan.path)
+        ):
+            # It sends its trains elsewhere, or through the points: no run of it can count as a witness.
+            del railway.authorities.first_of[route.name]
         return row
 
     def _add_signals(self) -> None:
@@ -169,9 +175,15 @@ class RouteSetting:
         settings = {drive_of[setting[0]]: setting for setting in reversed(route.settings)}
         for drive, setting in settings.items():
             reason = f"{points.title(drive)} cannot be moved to {setting[1]}"
-            locks.append(
-                Lock((-points.lie[setting], self._unfree[drive]), points.title(drive), reason, route.place_of("points"))
-            )
+            if railway.layout.locks_points:
+                locks.append(
+                    Lock(
+                        (-points.lie[setting], self._unfree[drive]),
+                        points.title(drive),
+                        reason,
+                        route.place_of("points"),
+                    )
+                )
             effects += points.throwing(setting)
         index = railway.builder.action(
             Action(
