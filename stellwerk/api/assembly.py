@@ -3,12 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from stellwerk.design.contacts import wired_apparatus
 from stellwerk.design.survey import Survey, survey_of
 from stellwerk.machine.builder import Builder
+from stellwerk.machine.circuit_proofs import CircuitProofs
 from stellwerk.machine.claims import add_claims
+from stellwerk.machine.fields import Fields
 from stellwerk.machine.frame import Frame
 from stellwerk.machine.stations import add_station
 from stellwerk.machine.system import Machine
+from stellwerk.machine.wiring import Wiring
 from stellwerk.model.source import Location, input_error, listing
 from stellwerk.model.station import Station
 
@@ -20,23 +24,28 @@ class Assembly:
     machine: Machine
     frame: Frame
     survey: Survey | None
+    circuits: CircuitProofs
+    fields: Fields
 
 
 def assemble(station: Station, without: Iterable[str] = ()) -> Assembly:
     switched_off = {without} if isinstance(without, str) else set(without)
     builder = Builder(switched_off)
     frame = Frame(builder, station)
+    wiring = Wiring(builder, frame, wired_apparatus(station))
+    fields = Fields(wiring, frame, station.fields)
     survey = survey_of(station) if station.layout else None
     if survey:
-        add_station(builder, frame, station, survey.topology, survey.worked)
+        add_station(builder, frame, fields, station, survey.topology, survey.worked)
         _refuse_deep_gates(builder.machine, station)
+    circuits = CircuitProofs(wiring)
     add_claims(builder, frame, station.claims)
     frame.add_witnesses()
     for name in sorted(switched_off - builder.known_assumptions):
         known = sorted({known.partition(":")[0] for known in builder.known_assumptions})
         remedy = f"name {listing(known, 'or')}" if known else "it takes nothing on trust"
         raise input_error("unknown-assumption", f"the station has no assumption {name}", remedy, Location(station.file))
-    return Assembly(builder.machine, frame, survey)
+    return Assembly(builder.machine, frame, survey, circuits, fields)
 
 
 def bare_frame(station: Station) -> tuple[Builder, Frame]:

@@ -1,7 +1,8 @@
 """`check`: every property decided, and every finding."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from stellwerk.api.assembly import Assembly, assemble
@@ -18,6 +19,7 @@ from stellwerk.model.station import Station
 from stellwerk.proof.prover import Outcome, Proof, Verdict, prove
 from stellwerk.proof.traces import Step
 from stellwerk.readers.script import FORMAT, script_line
+from stellwerk.runtime.state import State
 from stellwerk.solver.sat import Deadline, OutOfTime
 
 DEFAULT_TIMEOUT = 300.0
@@ -81,7 +83,7 @@ def check(
     deadline = Deadline(timeout)
     without = (without,) if isinstance(without, str) else tuple(without)
     assembly = assemble(station, without)
-    findings = [*station.findings, *_start_findings(assembly)]
+    findings = [*station.findings, *_start_findings(assembly), *_open_line_findings(station)]
     if survey := assembly.survey:
         findings += _track_findings(station, survey)
     proof = prove(assembly.machine, deadline, _deserves_shortest, progress or (lambda _: None))
@@ -98,7 +100,7 @@ def check(
     except KeyboardInterrupt:
         stopped = "interrupted"
     findings.sort(key=lambda finding: ("error", "warning", "note").index(finding.severity))
-    properties = tuple(_result(outcome, survey) for outcome in proof.outcomes)
+    properties = tuple(_result(outcome, assembly) for outcome in proof.outcomes)
     assumptions = (*assembly.machine.assumptions.values(), *(Assumption(*rule) for rule in station.rules))
     return CheckResult(station, properties, tuple(findings), assumptions, without, stopped, proof)
 
@@ -107,14 +109,26 @@ def _deserves_shortest(prop: Property) -> bool:
     return prop.kind == "claim"
 
 
-def _result(outcome: Outcome, survey: Survey | None) -> PropertyResult:
+def _told(outcome: Outcome, assembly: Assembly) -> tuple[Step, ...]:
+    """The trace, with its trains numbered, or with the path of the current that went wrong."""
+    trace = outcome.trace
+    if outcome.property.possible or not trace:
+        return trace
+    state = State(assembly.machine)
+    state.play(outcome.run or ())
+    if path := assembly.circuits.explanation(outcome.property, state.holds):
+        trace = (*trace[:-1], replace(trace[-1], remark=path))
+    return numbered(trace, assembly.survey.topology) if assembly.survey else trace
+
+
+def _result(outcome: Outcome, assembly: Assembly) -> PropertyResult:
     prop = outcome.property
     return PropertyResult(
         prop.name,
         prop.kind,
         outcome.verdict,
         prop.possible,
-        numbered(outcome.trace, survey.topology) if survey and not prop.possible else outcome.trace,
+        _told(outcome, assembly),
         outcome.shortest,
         prop.subjects,
         prop.location,
@@ -130,6 +144,14 @@ def _track_findings(station: Station, survey: Survey) -> Iterator[Finding]:
     if not survey.table and not station.is_mechanical and survey.worked:
         message = "the file has no route table, so the one that `routes --generate` gives was checked"
         yield Finding("table-generated", "note", (), message, Location(station.file))
+
+
+def _open_line_findings(station: Station) -> Iterator[Finding]:
+    ends = Counter(line for apparatus in station.apparatus for line in apparatus.lines)
+    for apparatus in station.apparatus:
+        if lines := tuple(line for line in apparatus.lines if ends[line] == 1):
+            message = f"the file has no far end for {listing(lines)}; a magnet to earth was taken to be there"
+            yield Finding("open-line", "note", lines, message, apparatus.location)
 
 
 def _start_findings(assembly: Assembly) -> Iterator[Finding]:

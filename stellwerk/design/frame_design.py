@@ -33,7 +33,9 @@ def locking_for(station: Station, topology: Topology, plans: Sequence[Plan]) -> 
         if signal in design.lever_of
     ]
     signals = [need.group for need in design.needs({})]
-    groups = list(dict.fromkeys([*frees, *bars, *signals, *design.distants()]))
+    groups = list(
+        dict.fromkeys([*frees, *bars, *signals, *design.distants(), *(need.group for need in design.routeless())])
+    )
     implications = Implications(groups)
     removable = set(implications.removable(implications.redundant()))
     return tuple(LeverLock(group) for index, group in enumerate(groups) if index not in removable)
@@ -43,7 +45,7 @@ def locking_findings(station: Station, topology: Topology, plans: Sequence[Plan]
     """What the signals need of the frame, and its locking does not give."""
     states = LegalStates(lock.group for lock in station.locks)
     design = _Design(station, topology, plans, with_flank=False)
-    for need in design.needs({}):
+    for need in (*design.needs({}), *design.routeless()):
         finding = need.finding
         if states.forbid(need.group):
             continue
@@ -96,6 +98,15 @@ class _Design:
                 names = self._plans[one].route.name, self._plans[other].route.name
                 message = f"routes {names[0]} and {names[1]} both need section {section}"
                 yield _Need(group, Finding("missing-conflict", "error", names, message, levers[one].location))
+
+    def routeless(self) -> Iterator[_Need]:
+        """A stop signal from which no route could be laid must stay at danger, unless it faces a buffer stop."""
+        layout, routed = self._topology.layout, {plan.route.entry for plan in self._plans}
+        for name, lever in self.lever_of.items():
+            post = layout.signals[name].into
+            if post and post.piece in layout.pieces and name not in routed:
+                finding = Finding("broken-path", "error", (name,), f"no route leads from signal {name}", lever.location)
+                yield _Need(Group(((lever.name, REVERSED),)), finding)
 
     def distants(self) -> Iterator[Group]:
         for signal in self._topology.layout.signals.values():

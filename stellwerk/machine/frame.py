@@ -8,6 +8,8 @@ from stellwerk.model.levers import MOVING, POSITION_WORDS, REVERSED, Group, Leve
 from stellwerk.model.source import listing
 from stellwerk.model.station import Station
 
+_KNOB_VERBS = {"pull": "turn", "restore": "restore"}
+
 
 class Frame:
     """A move is allowed when its mid-stroke state is legal, in which the lever counts as normal and as reversed."""
@@ -101,7 +103,7 @@ class Frame:
             index[name] = self._builder.action(
                 Action(
                     actor="signalman",
-                    text=f"{verb}s {'route ' * (lever.kind == 'route')}{lever.title}",
+                    text=f"{_KNOB_VERBS[verb] if lever.kind == 'knob' else verb}s {'route ' * (lever.kind == 'route')}{lever.title}",
                     commands=((verb, name), ("move", name)),
                     when=(-result,),
                     locks=list(self.locks_on[name].values()),

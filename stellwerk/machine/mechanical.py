@@ -44,19 +44,20 @@ class Mechanical:
         """For a route lever with a lock: its signal has been cleared since it was pulled."""
         station, builder = railway.station, railway.builder
         levers, bars = station.signal_levers(), station.bars()
+        # A distant signal that falls with its home signal needs that one first.
+        for signal in sorted(levers, key=lambda name: railway.layout.signals[name].into is None):
+            self._add_signal(signal, levers[signal])
         self.roads = [
             Road(
                 plan,
                 lever,
                 bars.get(plan.route.entry),
                 railway.points.lying(plan.path),
-                railway.authorities.add(plan.route.name, plan.path, frame.reversed[lever.name]),
+                railway.authorities.add(plan.route.name, plan.path, railway.controls.clear[plan.route.entry]),
             )
             for plan in plans
             if plan.path and (lever := levers.get(plan.route.entry))
         ]
-        for signal, lever in levers.items():
-            self._add_signal(signal, lever)
         for road in self.roads:
             pull, restore = frame.moves(road.lever.name)
             pull.effects += railway.authorities.giving(road.authority, road.lying)
@@ -107,7 +108,17 @@ class Mechanical:
         names = " and ".join(lever.works)
         pull.text, restore.text = f"clears signal {names}", f"puts {names} back to danger"
         clear = railway.controls.clear[signal] = self.frame.reversed[lever.name]
-        if post := railway.layout.signals[signal].into:
+        post = railway.layout.signals[signal].into
+        if lever.replaced_by_train and post:
+            arm = railway.controls.clear[signal] = builder.variable(f"arm of {signal} clear", lever.starts_reversed)
+            builder.guess([arm], [clear])
+            pull.effects.append(Effect(arm))
+            restore.effects.append(Effect(-arm))
+            railway.controls.on_entry[post].append(Effect(-arm))
+        elif lever.replaced_by_train:
+            homes = (railway.controls.clear.get(home) for home in railway.layout.signals[signal].repeats)
+            railway.controls.clear[signal] = builder.gate((clear, home) for home in homes if home)
+        elif post:
             spent = railway.controls.spent[signal] = builder.variable(f"a train has passed {signal}")
             railway.controls.on_entry[post].append(Effect(spent, (clear,)))
             restore.effects.append(Effect(-spent))

@@ -70,7 +70,10 @@ def _guess_road(box: Mechanical, road: Road, latch: int | None) -> None:
     railway, guess, given = box.railway, box.railway.builder.guess, road.authority.given
     permit, once = box.frame.reversed[road.permit.name], box.cleared_once.get(road.permit.name)
     running, occupied, due = railway.occupancy.running, railway.occupancy.occupied, railway.authorities.due
-    guess([given, railway.controls.spent[road.plan.route.entry]])
+    if spent := railway.controls.spent.get(road.plan.route.entry):
+        guess([given, spent])
+    else:
+        guess([road.authority.shown, *road.lying], [given])
     for needed in (permit, latch, once, *road.lying, *(due[passage] for passage in road.path)):
         if needed:
             guess([given], [needed])

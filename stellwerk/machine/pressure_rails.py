@@ -24,7 +24,7 @@ class PressureRails:
         dropped = {rail.name: self._add_rail(rail) for rail in rails}
         for signal, lever in box.railway.station.signal_levers().items():
             guarding = [dropped[rail.name] for rail in rails if lever in self._held_by(rail)]
-            if guarding and signal in box.railway.controls.spent:
+            if guarding and box.railway.layout.signals[signal].into:
                 self._add_warning(signal, guarding)
 
     def _held_by(self, rail: PressureRail) -> list[Lever]:
@@ -91,6 +91,7 @@ class PressureRails:
     def _add_warning(self, signal: str, guarding: list[int]) -> None:
         """Something has come on to a rail of the route while its signal still waits for the train."""
         builder, controls = self._railway.builder, self._railway.controls
-        warning = builder.gate([(controls.clear[signal], -controls.spent[signal], builder.any_of(guarding))])
+        unspent = (-controls.spent[signal],) if signal in controls.spent else ()
+        warning = builder.gate([(controls.clear[signal], *unspent, builder.any_of(guarding))])
         builder.reading("warning", signal, warning, "on", "off")
         builder.machine.alarms.append(Alarm(warning, f"warning: the way from signal {signal} is endangered"))

@@ -32,6 +32,8 @@ class Controls:
     """When a head enters a piece by the port."""
     on_freeing: dict[Port, list[Effect]] = field(default_factory=lambda: defaultdict(list))
     """When a train leaves a piece wholly, by the port."""
+    on_trailing: dict[str, list[Effect]] = field(default_factory=lambda: defaultdict(list))
+    """When a train runs through the points."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from stellwerk.machine.builder import Builder
 from stellwerk.machine.drivers import Drivers
 from stellwerk.machine.eyes import add_eyes
+from stellwerk.machine.fields import Fields
 from stellwerk.machine.frame import Frame
 from stellwerk.machine.hazards import Hazards
+from stellwerk.machine.line_block import LineBlock
 from stellwerk.machine.mechanical import Mechanical
 from stellwerk.machine.mechanical_guesses import guess_mechanical
 from stellwerk.machine.pressure_rails import PressureRails
@@ -15,6 +17,7 @@ from stellwerk.machine.railway import Railway
 from stellwerk.machine.releasing import Releasing
 from stellwerk.machine.route_setting import RouteSetting
 from stellwerk.machine.system import Case, Effect, Property
+from stellwerk.machine.trailing import add_trailing
 from stellwerk.machine.trains import Trains
 from stellwerk.model.layout import Port
 from stellwerk.model.plans import Plan
@@ -22,11 +25,16 @@ from stellwerk.model.station import Station
 from stellwerk.model.topology import Topology
 
 
-def add_station(builder: Builder, frame: Frame, station: Station, topology: Topology, plans: Sequence[Plan]) -> Railway:
+def add_station(
+    builder: Builder, frame: Frame, fields: Fields, station: Station, topology: Topology, plans: Sequence[Plan]
+) -> Railway:
     railway = Railway.lay(builder, station, topology, frame.reversed)
+    line_block = LineBlock(railway, fields)
     if station.is_mechanical:
         box = Mechanical(railway, frame, plans)
         rails = PressureRails(box)
+        line_block.guard(box)
+        add_trailing(railway, frame)
         box.secure(by_sight=add_eyes(box))
         guess_mechanical(box, rails.latched)
     else:
@@ -38,6 +46,7 @@ def add_station(builder: Builder, frame: Frame, station: Station, topology: Topo
     hazards = Hazards(railway)
     trains, drivers = Trains(railway, hazards), Drivers(railway)
     hazards.add_the_rest()
+    line_block.add_proofs(trains)
     railway.authorities.guess()
     for plan in plans:
         _add_witness(railway, trains, drivers, plan, taken.get(plan.route.name))

@@ -29,7 +29,10 @@ class Trains:
         self._hazards = hazards
         self.advancing: dict[tuple[Passage, str], int] = {}
         """The action that takes a head into a passage, by the signal that it passes there, if any."""
+        self.passing: dict[str, range] = {}
+        """Every action that takes a head past the signal, whatever comes of it."""
         occupancy, topology = railway.occupancy, railway.topology
+        actions = railway.builder.machine.actions
         self._arming: dict[Port, list[Effect]] = {}
         for post, slide in occupancy.slides.items():
             for passage in slide.approach[:1] or topology.leaving[topology.joints[post]]:
@@ -39,7 +42,9 @@ class Trains:
         self._entry_runs = topology.entry_runs()
         for port in occupancy.running.span:
             for signal, start in self._starts(port).items():
+                first = len(actions)
                 self._add_advances(port, occupancy.running, start, signal)
+                self.passing[signal] = range(first, len(actions))
             self._add_tail(port, occupancy.running.span[port], [])
         for post, slide in occupancy.slides.items():
             self._add_overrun(post, slide)
@@ -132,6 +137,7 @@ class Trains:
             wrong = (-occupied, *(-lie for lie in railway.points.lying(passages)))
             if len(passages) < len(railway.layout.pieces[entry.piece].positions):
                 going_on = [] if is_derailer else [*effects, Effect(body.head[passages[0].exit])]
+                going_on += railway.controls.on_trailing[entry.piece]
                 index = add(f"is derailed at {title}" if is_derailer else f"runs through {title}", wrong, going_on)
                 self._hazards.run_through(index, entry.piece)
         self._hazards.collision(add(f"runs into the train on {title}", (occupied,), []), entry, overrunning)

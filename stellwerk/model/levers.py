@@ -12,7 +12,7 @@ MOVING: Final = "±"
 POSITION_WORDS: Final = {NORMAL: "normal", REVERSED: "reversed", MOVING: "moving"}
 POINTS_KINDS: Final = ("points", "derailer")
 SIGNAL_KINDS: Final = ("signal", "distant", "shunt")
-LEVER_KINDS: Final = (*POINTS_KINDS, *SIGNAL_KINDS, "route", "lock", "gate", "key", "spare")
+LEVER_KINDS: Final = (*POINTS_KINDS, *SIGNAL_KINDS, "route", "lock", "gate", "key", "knob", "spare")
 MAX_LEVERS: Final = 2_000
 
 Position = tuple[str, str]
@@ -57,7 +57,11 @@ class Group:
 
 @dataclass(frozen=True, slots=True)
 class Lever:
-    """`works` names the points or signals that it moves; for a route lever, the signals that it frees."""
+    """`works` names the points or signals that it moves; for a route lever, the signals that it frees.
+
+    A signal that is `replaced_by_train` falls to danger behind the head. `trailing` is "possible" for points that a
+    shunting move may force, and "jams" if that stops their lever.
+    """
 
     name: str
     kind: str = ""
@@ -66,10 +70,13 @@ class Lever:
     works: tuple[str, ...] = ()
     needs_office_release: bool = False
     location: Location = NOWHERE
+    replaced_by_train: bool = False
+    trailing: str = ""
 
     @property
     def title(self) -> str:
-        return f"lever {self.name} ({self.description})" if self.description else f"lever {self.name}"
+        title = f"{'knob' if self.kind == 'knob' else 'lever'} {self.name}"
+        return f"{title} ({self.description})" if self.description else title
 
 
 @dataclass(frozen=True, slots=True)

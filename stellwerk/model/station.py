@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from stellwerk.model.block import BlockField
+from stellwerk.model.circuits import Apparatus
 from stellwerk.model.layout import Layout
 from stellwerk.model.levers import POINTS_KINDS, SIGNAL_KINDS, Group, Lever, LeverLock, Movement
 from stellwerk.model.routes import Route
@@ -67,6 +69,8 @@ class Station:
     trusts: tuple[Trust, ...] = ()
     rules: tuple[Rule, ...] = ()
     findings: tuple[Finding, ...] = ()
+    apparatus: tuple[Apparatus, ...] = ()
+    fields: tuple[BlockField, ...] = ()
 
     @property
     def is_mechanical(self) -> bool:

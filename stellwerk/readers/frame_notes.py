@@ -20,6 +20,7 @@ class FrameNotes:
         self.movements: dict[str, Movement] = {}
         self.claims: list[Claim] = []
         self.declared: dict[str, Lever] = {}
+        self.knobs: dict[str, Location] = {}
         self._mentions: list[tuple[str, Location]] = []
         self._errors = errors
 
@@ -40,6 +41,8 @@ class FrameNotes:
                 works=tuple(map(text_of, clauses.get("works", ()))),
                 needs_office_release="office" in clauses,
                 location=statement.at(token),
+                replaced_by_train="replaced" in clauses,
+                trailing="jams" if "jams" in clauses else "possible" if "trailable" in clauses else "",
             )
             if (first := self.declared.setdefault(name, lever)) is not lever:
                 self._errors.append(twice(f"lever {name}", lever.location, first.location))
@@ -64,13 +67,15 @@ class FrameNotes:
             self.claims.append(Claim(parts(kind)[0].lower() == "possible", group, facts, statement.at(claim)))
 
     def levers(self) -> tuple[Lever, ...]:
-        """The declared levers or, where none is declared, those that are mentioned."""
+        """The declared levers or, where none is declared, those that are mentioned. A knob declares itself."""
+        knobs = {name: Lever(name, "knob", location=at) for name, at in self.knobs.items() if name not in self.declared}
         if self.declared:
-            missing = [(name, at) for name, at in self._mentions if name not in self.declared]
-            self._errors += [unknown("lever", name, self.declared, at) for name, at in missing[:200]]
-            return tuple(self.declared.values())
-        first_seen = dict(reversed(self._mentions))
-        return tuple(Lever(name, location=first_seen[name]) for name in sorted(first_seen, key=natural))
+            known = self.declared | knobs
+            missing = [(name, at) for name, at in self._mentions if name not in known]
+            self._errors += [unknown("lever", name, known, at) for name, at in missing[:200]]
+            return tuple(known.values())
+        known = {name: Lever(name, location=at) for name, at in dict(reversed(self._mentions)).items()} | knobs
+        return tuple(known[name] for name in sorted(known, key=natural))
 
     def doubts(self) -> Iterator[Finding]:
         """Without declarations, a slip of the pen makes a new lever. These are the signs of one."""
@@ -83,7 +88,7 @@ class FrameNotes:
             if (other := spellings.setdefault(name.lower().lstrip("0"), name)) != name:
                 message = f"{other} and {name} are read as two levers; declare the levers if that is meant"
                 yield Finding("similar-names", "warning", (other, name), message, lever.location)
-            if name not in locked:
+            if name not in locked and name not in self.knobs:
                 message = f"lever {name} is in no lock; declare the levers if that is meant"
                 yield Finding("unlocked-lever", "warning", (name,), message, lever.location)
 
@@ -101,7 +106,7 @@ class FrameNotes:
             tokens: list[Token] = parts(tree)
             named: dict[str, Token] = {}
             for token in tokens:
-                lever, _ = position = _position(token)
+                lever, _ = position = position_of(token)
                 positions.append(position)
                 self._mentions.append((lever, statement.at(token)))
                 # "2-4- 3-4+" is more likely two groups than one, and as one it would lock far less.
@@ -113,7 +118,7 @@ class FrameNotes:
         return Group.of(positions)
 
 
-def _position(token: str) -> Position:
+def position_of(token: str) -> Position:
     lever = LEVER_NAME.match(token)[0]  # type: ignore[index]  # the grammar saw to that
     sign = token[len(lever) :].strip().strip("^{}")
     return lever, NORMAL if sign in "+⁺" else MOVING if len(sign) > 1 or sign == MOVING else REVERSED

@@ -30,6 +30,17 @@ def lever_errors(station: Station, layout: Layout) -> Iterator[Diagnostic]:
     yield from _apparatus_errors(station, layout)
 
 
+def clause_errors(station: Station) -> Iterator[Diagnostic]:
+    for lever in station.levers:
+        for has_clause, kinds, noun in (
+            (lever.replaced_by_train, SIGNAL_KINDS, "signal"),
+            (lever.trailing, POINTS_KINDS, "points"),
+        ):
+            if has_clause and not (lever.kind in kinds and lever.works):
+                cause = f"lever {lever.name} has a clause about its {noun}, and works no {noun}"
+                yield Diagnostic("wrong-lever", cause, f"write: lever {lever.name} {noun}, works ...", lever.location)
+
+
 def _own_errors(lever: Lever, layout: Layout) -> Iterator[Diagnostic]:
     if lever.needs_office_release and lever.kind != "route":
         cause = f"lever {lever.name} is released by the office, and is no route lever"

@@ -6,9 +6,12 @@ from pathlib import PurePath
 from stellwerk.model.levers import Group
 from stellwerk.model.source import Diagnostic, InputError, Location, gathered, input_error
 from stellwerk.model.station import Rule, Station
+from stellwerk.readers.apparatus_notes import ApparatusNotes
 from stellwerk.readers.consistency import consistent
+from stellwerk.readers.field_notes import block_errors, read_field
 from stellwerk.readers.files import too_large
 from stellwerk.readers.frame_notes import FrameNotes
+from stellwerk.readers.lever_wiring import clause_errors
 from stellwerk.readers.lineside_notes import LinesideNotes
 from stellwerk.readers.row_notes import RowNotes
 from stellwerk.readers.syntax import Statement, parts, statements, text_of
@@ -28,6 +31,7 @@ def read_notes(text: str, file: str) -> Station:
     rules: list[Rule] = []
     frame, track = FrameNotes(errors), TrackNotes(errors)
     lineside, rows = LinesideNotes(track, errors), RowNotes()
+    block, fields = ApparatusNotes(errors), []
     # What stands beside the track is read last, once the track is known to be whole.
     first: _Readers = {
         "title": lambda statement: titles.append(text_of(parts(statement.tree)[0])),
@@ -44,6 +48,9 @@ def read_notes(text: str, file: str) -> Station:
         "end": track.read_end,
         "join": track.read_join,
         "row": rows.read_row,
+        "apparatus": block.read_apparatus,
+        "key": block.read_key,
+        "knob": block.read_knob,
     }
     later = []
     for statement in statements(text, file, errors):
@@ -54,6 +61,7 @@ def read_notes(text: str, file: str) -> Station:
                 first[statement.tree.data](statement)
         else:
             later.append(statement)
+    apparatus, frame.knobs = block.apparatus(), block.knobs
     is_whole = not errors
     levers = frame.levers()
     if is_whole:
@@ -62,10 +70,13 @@ def read_notes(text: str, file: str) -> Station:
             track.connect()
         for statement in later if len(errors) == known else ():
             with gathered(errors):
-                lineside.read(statement)
+                if statement.tree.data == "field":
+                    fields.append(read_field(statement, track))
+                else:
+                    lineside.read(statement)
     if errors:
         raise InputError(errors)
-    if not levers and not track.pieces:
+    if not levers and not track.pieces and not apparatus:
         remedy = "write its locking, such as 2-4-, 3-4+, or lay its track"
         raise input_error("empty", "the file describes no station", remedy, Location(file, 1, 1))
     station = Station(
@@ -80,7 +91,11 @@ def read_notes(text: str, file: str) -> Station:
         trusts=tuple(lineside.trusts),
         rules=tuple(rules),
         findings=tuple(frame.doubts()),
+        apparatus=apparatus,
+        fields=tuple(fields),
     )
+    if errors := [*block_errors(station), *clause_errors(station)]:
+        raise InputError(errors)
     return consistent(station)
 
 

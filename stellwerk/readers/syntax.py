@@ -21,6 +21,11 @@ _EXPECTED = {
     "NAME": "a name",
     "STRING": "a name in quotes",
     "QUANTITY": "a number with its unit (400 m)",
+    "ITEM": "an element of a circuit (L1, m1, E)",
+    "LABEL": "a label such as (u1)",
+    "BAR": "'|'",
+    "HANDLE": "a name",
+    "_FRACTION": "'\\frac'",
     "$END": "the end of the line",
 }
 
@@ -108,7 +113,7 @@ def _logical_lines(text: str) -> Iterator[tuple[int, tuple[str, ...]]]:
         if code or (lines and goes_on):
             lines.append(line)
         if code:
-            goes_on = code.endswith((",", ":"))
+            goes_on = code.endswith((",", ":")) and not re.match(r"(?i)apparatus\s", code)
     if lines:
         yield first, tuple(lines)
 

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
+from stellwerk.model.block import BlockField
+from stellwerk.model.circuits import BLOCK_KEY, Apparatus
 from stellwerk.model.layout import TWO_POSITIONS, WAYS, Layout, Piece, Port
 from stellwerk.model.levers import Lever
 from stellwerk.model.routes import Route, Setting
@@ -19,9 +21,10 @@ _WIDTH = 110
 
 def as_notes(station: Station) -> str:
     layout = station.layout
+    track = _LayoutNotes(layout, detected=not station.is_mechanical) if layout else None
     paragraphs = [
         [f"format {FORMAT}", f"station {_quoted(station.name)}"],
-        *(_LayoutNotes(layout, detected=not station.is_mechanical).paragraphs() if layout else ()),
+        *(track.paragraphs() if track else ()),
         map(_lever, station.levers),
         (
             ", ".join(map(str, same))
@@ -29,6 +32,8 @@ def as_notes(station: Station) -> str:
         ),
         (f"route {name(m.name)}: {' '.join(map(''.join, m.group.positions))}" for m in station.movements),
         map(_row, station.routes),
+        *map(_apparatus, station.apparatus),
+        (_field(field, track) for field in station.fields),
         (f"assume {_TRUSTS.get(t.name) or f'signalman sees {name(t.piece)} clear'}" for t in station.trusts),
         (f"assume {_quoted(rule.name)}: {_quoted(rule.text)}" for rule in station.rules),
         map(_claim, station.claims),
@@ -64,9 +69,43 @@ def _lever(lever: Lever) -> str:
     clauses = [
         lever.works and f"{'frees' if lever.kind == 'route' else 'works'} {_names(lever.works)}",
         lever.needs_office_release and "released by office",
+        lever.replaced_by_train and "replaced by train",
+        {"possible": "may be trailed", "jams": "jams when trailed"}.get(lever.trailing),
         lever.starts_reversed and "starts reversed",
     ]
     return ", ".join([head, *(clause for clause in clauses if isinstance(clause, str))])
+
+
+def _apparatus(apparatus: Apparatus) -> Iterator[str]:
+    def line(word: str, names: Iterable[str], wiring: object) -> str:
+        return f"  {' '.join((word, *names)).strip()}: {wiring}".rstrip()
+
+    yield f"apparatus {name(apparatus.name)}"
+    for group in apparatus.groups:
+        yield line("knob", group.knobs, group) if group.knobs else line("key", group.keys, group)
+    for keys in apparatus.wired:
+        yield line("key", keys, ", ".join(c.labelled for c in apparatus.contacts if c.keys == keys and not c.knob))
+    for knob in apparatus.knobs if BLOCK_KEY in apparatus.wired else ():
+        yield line("knob", [knob], ", ".join(c.labelled for c in apparatus.contacts if c.knob == knob))
+
+
+def _field(field: BlockField, track: "_LayoutNotes | None") -> str:
+    rails = " or ".join(map(track.joint, field.rails)) if track else ""
+    clauses = [
+        f"{field.magnet} of {name(field.apparatus)}" if field.magnet else f"freed by train from {rails}",
+        field.keys != BLOCK_KEY and f"key {' '.join(field.keys)}",
+        field.starts_blocked and not field.unlocks and "starts blocked",
+        field.white_when_blocked and "white when blocked",
+        field.holds and f"holds {' '.join(field.holds)}",
+        field.once and "once",
+        field.locks and f"locks {' '.join(field.locks)}",
+        field.locks_while_free and f"locks {' '.join(field.locks_while_free)} while free",
+        field.frees and f"frees {' '.join(field.frees)}",
+        *(f"needs {name(other)} {'blocked' if blocked else 'free'}" for other, blocked in field.needs),
+        field.positions and f"needs {''.join(map(''.join, field.positions))}",
+        field.unlocks and f"unlocks {name(field.unlocks)}",
+    ]
+    return f"field {name(field.name)}: {', '.join(clause for clause in clauses if clause and isinstance(clause, str))}"
 
 
 def _claim(claim: Claim) -> str:
@@ -120,7 +159,7 @@ class _LayoutNotes:
         joins = [
             port for port, other in layout.joints.items() if port < other and tracks.keys() >= {port.piece, other.piece}
         ]
-        yield [f"join {self._joint(port)}" for port in sorted(joins)] + [
+        yield [f"join {self.joint(port)}" for port in sorted(joins)] + [
             f"{'open end' if end.is_open else 'buffer stop'} {name(key)}: {self._beyond(Port(key))}"
             for key, end in layout.ends.items()
         ]
@@ -139,7 +178,7 @@ class _LayoutNotes:
     def _beyond(self, port: Port) -> str:
         return self._link(self._layout.joints[port])
 
-    def _joint(self, into: Port) -> str:
+    def joint(self, into: Port) -> str:
         return f"{self._beyond(into)} to {self._link(into)}"
 
     def _piece(self, piece: Piece) -> str:
@@ -167,7 +206,7 @@ class _LayoutNotes:
                 yield f"distant signal {name(key)}: for {_names(signal.repeats)}"
             else:
                 reads_to = f", for {_names(signal.reads_to)}" if signal.reads_to else ""
-                yield f"{'shunt ' * (signal.kind == 'shunt')}signal {name(key)}: {self._joint(signal.into)}{reads_to}"
+                yield f"{'shunt ' * (signal.kind == 'shunt')}signal {name(key)}: {self.joint(signal.into)}{reads_to}"
         for overrun in self._layout.overruns:
             extent = f"into {name(overrun.limit)}" if overrun.limit else _number(overrun.distance, "m")
             yield f"overrun {name(overrun.signal)}: {extent}"
@@ -187,7 +226,7 @@ class _LayoutNotes:
                 for word, levers in (("releases", rail.releases), ("holds", rail.holds))
                 if levers
             ]
-            yield f"pressure rail {name(rail.name)}{_length(rail.length)}: {self._joint(rail.port)}{''.join(wiring)}"
+            yield f"pressure rail {name(rail.name)}{_length(rail.length)}: {self.joint(rail.port)}{''.join(wiring)}"
         figures = {
             "axle spacing": stock.axle_spacing,
             "wheelbase": stock.wheelbase,

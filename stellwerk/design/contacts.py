@@ -1,0 +1,163 @@
+"""Boda's method: pair the formulas into switching symbols, split what differs between knobs, and merge the rest."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import product, takewhile
+
+from stellwerk.model.circuits import (
+    BLOCK_KEY,
+    EARTH,
+    Apparatus,
+    Chain,
+    Contact,
+    Formula,
+    FormulaGroup,
+    Keys,
+    is_bell,
+    undirected,
+)
+from stellwerk.model.source import Diagnostic, InputError, gathered, input_error
+from stellwerk.model.station import Station
+
+Symbols = dict[tuple[str, ...], list[Contact]]
+"""For some knobs, or for none, the symbols of their formulas before the split."""
+
+
+def wired_apparatus(station: Station) -> tuple[Apparatus, ...]:
+    """Each apparatus with all its contacts: as given, or else as designed. Raises InputError."""
+    errors: list[Diagnostic] = []
+    found = []
+    for apparatus in station.apparatus:
+        with gathered(errors):
+            found.append(_wired(apparatus))
+    if errors:
+        raise InputError(errors)
+    return tuple(found)
+
+
+def _wired(apparatus: Apparatus) -> Apparatus:
+    designed = [keys for keys in dict.fromkeys(g.keys for g in apparatus.groups) if keys not in apparatus.wired]
+    contacts = [*apparatus.contacts, *(c for keys in designed for c in _merged(symbols_of(apparatus, keys)))]
+    _check_places(contacts)
+    return replace(apparatus, contacts=tuple(_labelled(contacts)), wired=(*apparatus.wired, *designed))
+
+
+def symbols_of(apparatus: Apparatus, keys: Keys = BLOCK_KEY) -> Symbols:
+    groups = list(_by_knobs([group for group in apparatus.groups if group.keys == keys]))
+    pairings = [_paired(group) for group in groups]
+    known = [contact for pairs, _, _ in pairings for contact in pairs]
+    symbols: Symbols = {}
+    for group, (pairs, rest, pressed) in zip(groups, pairings, strict=True):
+        for formula, is_rest in [(f, True) for f in rest] + [(f, False) for f in pressed]:
+            axis, side = _cut(formula, known)
+            pairs.append(Contact(axis, side if is_rest else (), () if is_rest else side))
+            known.append(pairs[-1])
+        symbols[group.knobs] = [replace(contact, keys=keys, location=group.location) for contact in pairs]
+    return symbols
+
+
+def _by_knobs(groups: Sequence[FormulaGroup]) -> Iterator[FormulaGroup]:
+    """One group for each set of knobs that ask for the same. A group without knobs holds for all."""
+    knobs: dict[tuple[FormulaGroup, ...], list[str]] = {}
+    for knob in dict.fromkeys(knob for group in groups for knob in group.knobs):
+        knobs.setdefault(tuple(g for g in groups if knob in g.knobs or not g.knobs), []).append(knob)
+    for same, names in (knobs or {tuple(groups): []} if groups else {}).items():
+        rest, pressed = _distinct(f for g in same for f in g.rest), _distinct(f for g in same for f in g.pressed)
+        yield FormulaGroup(rest, pressed, same[0].keys, tuple(names), same[-1].location)
+
+
+def _distinct(formulas: Iterable[Formula]) -> tuple[Formula, ...]:
+    return tuple({undirected(formula): formula for formula in formulas}.values())
+
+
+def _paired(group: FormulaGroup) -> tuple[list[Contact], list[Formula], list[Formula]]:
+    """The formulas that share the most are paired first. Earth alone is no shared part."""
+    offers = []
+    for rest, pressed in product(group.rest, group.pressed):
+        for one, other in product((rest, rest[::-1]), (pressed, pressed[::-1])):
+            shared = len(list(takewhile(lambda pair: pair[0] == pair[1], zip(one[:-1], other[:-1], strict=False))))
+            if one[:shared] not in ((), (EARTH,)):
+                contact = Contact(one[:shared], one[shared:][::-1], other[shared:][::-1])
+                offers.append(((-shared, one != other, one[0] == EARTH), rest, pressed, contact))
+    pairs: dict[Formula, Contact] = {}
+    left = list(group.pressed)
+    for _, rest, pressed, contact in sorted(offers, key=lambda offer: offer[0]):
+        if rest not in pairs and pressed in left:
+            pairs[rest] = contact
+            left.remove(pressed)
+    return [pairs[f] for f in group.rest if f in pairs], [f for f in group.rest if f not in pairs], left
+
+
+def _cut(formula: Formula, known: Sequence[Contact]) -> tuple[Chain, Chain]:
+    """Where the contact of an unpaired formula goes: beside a magnet that has its place already, or before a bell."""
+    cuts = [(path[:cut], path[cut:][::-1]) for path in (formula, formula[::-1]) for cut in range(1, len(path))]
+    for axis, side in ((axis, side) for axis, side in cuts for contact in known if axis == contact.axis):
+        if axis[1:] and not side[1:] or any(side in contact.chains and side[1:] for contact in known):
+            return axis, side
+    path = formula[::-1] if formula[0] == EARTH else formula
+    cut = 1 if all(map(is_bell, path[1:-1])) else len(path) - 1
+    return path[:cut], path[cut:][::-1]
+
+
+def _merged(symbols: Symbols) -> Iterator[Contact]:
+    """The key gets each half that all knobs need, and each magnet and bell; a knob gets what is left of its own."""
+    everything = [contact for contacts in symbols.values() for contact in contacts]
+    on_knobs = []
+    for axis in dict.fromkeys(contact.axis for contact in everything):
+        first = next(contact for contact in everything if contact.axis == axis)
+        on_key: list[list[Chain]] = []
+        for side in ("rest", "pressed"):
+            wanted = {
+                knobs: [getattr(c, side) for c in contacts if c.axis == axis and getattr(c, side)]
+                for knobs, contacts in symbols.items()
+            }
+            ends = list(dict.fromkeys(end for some in wanted.values() for end in some))
+            common = [
+                end
+                for end in ends
+                if all(end in some for some in wanted.values())
+                or (len(ends) == 1 and (axis[1:] or (side == "rest" and end[1:])))
+            ]
+            on_key.append(common)
+            on_knobs += [
+                (knob, axis, end)
+                for knobs, some in wanted.items()
+                for knob in knobs
+                for end in some
+                if end not in common
+            ]
+        for index in range(max(map(len, on_key))):
+            rest, pressed = (ends[index] if index < len(ends) else () for ends in on_key)
+            yield replace(first, rest=rest, pressed=pressed)
+    for knob, axis, end in dict.fromkeys(on_knobs):
+        at = next(contacts[0].location for knobs, contacts in symbols.items() if knob in knobs)
+        yield Contact(axis, (), end, knob=knob, location=at)
+
+
+def _check_places(contacts: Sequence[Contact]) -> None:
+    """A changeover moves one end of a path, so each magnet and bell keeps its other end where it is."""
+    places: dict[str, tuple[Chain, Contact]] = {}
+    for contact in contacts:
+        for chain in contact.chains:
+            for index, element in enumerate(chain[1:], 1):
+                behind, first = places.setdefault(element, (chain[:index], contact))
+                if behind != chain[:index]:
+                    cause = f"no changeover contact can put {element} both in {first} and in {contact}"
+                    remedy = f"keep one end of {element} on the same terminal in all its paths"
+                    others = [first.location] * (first.location != contact.location)
+                    raise input_error("unrealisable", cause, remedy, contact.location, *others)
+
+
+def _labelled(contacts: Sequence[Contact]) -> Iterator[Contact]:
+    """As Boda has them: u on the block key, δ with the knob's number on a knob."""
+    taken = {contact.label for contact in contacts}
+    for contact in contacts:
+        if not contact.label:
+            letter = "δ" if contact.knob else "u" if contact.keys == BLOCK_KEY else "v"
+            number = int(re.sub(r"\D", "", contact.knob)[:6] or 1)
+            while f"{letter}{number}" in taken:
+                number += 1
+            taken.add(f"{letter}{number}")
+            contact = replace(contact, label=f"{letter}{number}")
+        yield contact
