@@ -6,7 +6,7 @@ from itertools import combinations
 from stellwerk.machine.fields import Fields
 from stellwerk.machine.mechanical import Mechanical, Road
 
-_NEAR = 4
+_NEAR = 3
 
 
 def guess_block(
@@ -21,9 +21,9 @@ def guess_block(
     def track(names: Iterable[str]) -> list[int]:
         found = []
         for road in (road for name in names for road in roads[name]):
-            found += [road.authority.given]
-            for step in road.path:
-                found += [occupancy.occupied[step.piece], railway.authorities.due[step]]
+            found += [road.authority.given, *(occupancy.occupied[step.piece] for step in road.path)]
+            found += [railway.authorities.due[step] for step in road.path[1:]]
+            found += [occupancy.running.span[railway.topology.joints[road.authority.post]]]
         return list(dict.fromkeys(found))
 
     for name, field in fields.all.items():
@@ -33,20 +33,27 @@ def guess_block(
         for own in (sign * variable for variable in apparatus([name]) for sign in (1, -1)):
             for other in others:
                 guess([own, other])
+        for lever in field.holds if field.once else ():
+            guess([reversed_[lever]], [fields.cleared[name]])
+        if name in passed:
+            for step in (step for road in roads[name] for step in road.path):
+                guess([occupancy.occupied[step.piece]], [fields.blocked[name], passed[name]])
         free = -fields.blocked[name]
         released = [-fields.blocked[other] for other in near if fields.all[other].unlocks == name]
         for road in roads[name]:
             chosen = [reversed_[road.bar.name]] if road.bar else []
-            for stage in ([free], [free, -passed[name]], *([literal] for literal in released)):
+            for stage in ([passed[name]], [free, -passed[name]], *([literal] for literal in released)):
                 for other in others:
                     guess([*chosen, *stage, other])
+                for other in (other for other in near if other in passed):
+                    guess([*chosen, *stage], [fields.blocked[other], passed[other]])
             _guess_one_train(box, road, [*chosen, passed[name]])
         for one in field.locks:
             for other in (lever for far in near for lever in fields.all[far].locks_while_free):
                 guess([-free, reversed_[one]], [reversed_[other]])
     # No train runs against a block signal, if none can come from that side.
     for road in (road for some in roads.values() for road in some):
-        for step in railway.topology.turned(road.path):
+        for step in railway.topology.turned((*railway.topology.approach_to(road.authority.post), *road.path)):
             guess([railway.authorities.due[step]])
             for front in occupancy.heading_for(step.exit):
                 guess([front])

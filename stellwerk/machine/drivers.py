@@ -43,6 +43,7 @@ class Drivers:
         sections = topology.sections_over(approach if topology.is_berth(approach) else approach[-1:])
         pieces = [piece for section in sections for piece in railway.layout.sections[section].pieces]
         locks = [lock for piece in pieces for lock in (*in_use(railway, piece), *self._sliding_over.get(piece, ()))]
+        locks += railway.controls.no_start[passage.piece]
         effects = [
             Effect(railway.occupancy.occupied[passage.piece]),
             Effect(railway.occupancy.running.head[passage.exit]),

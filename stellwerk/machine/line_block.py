@@ -11,6 +11,8 @@ from stellwerk.machine.system import Case, Effect, Lock, Property
 from stellwerk.machine.trains import Trains
 from stellwerk.model.block import BlockField
 
+_SIGNALLED_IN = "signalled-in", "no train starts within a block section: each has come in past its signal"
+
 
 class LineBlock:
     def __init__(self, railway: Railway, fields: Fields) -> None:
@@ -28,6 +30,10 @@ class LineBlock:
             self._roads[name] = [road for road in box.roads if road.lever.name in field.holds]
             if self._roads[name]:
                 passed[name] = self._add_passing(field)
+        for piece in dict.fromkeys(step.piece for roads in self._roads.values() for road in roads for step in road.path):
+            if self._railway.builder.assumes(*_SIGNALLED_IN):
+                reason = f"{self._railway.title(piece)} is in a block section"
+                self._railway.controls.no_start[piece].append(Lock((), _SIGNALLED_IN[0], reason, assumption=_SIGNALLED_IN[0]))
         guess_block(box, self._fields, self._roads, passed)
 
     def _add_passing(self, field: BlockField) -> int:

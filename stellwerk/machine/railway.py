@@ -7,7 +7,7 @@ from stellwerk.machine.authorities import Authorities
 from stellwerk.machine.builder import Builder
 from stellwerk.machine.occupancy import Occupancy
 from stellwerk.machine.points import Points
-from stellwerk.machine.system import Effect
+from stellwerk.machine.system import Effect, Lock
 from stellwerk.model.layout import Layout, Port
 from stellwerk.model.source import Location
 from stellwerk.model.station import Station
@@ -34,6 +34,8 @@ class Controls:
     """When a train leaves a piece wholly, by the port."""
     on_trailing: dict[str, list[Effect]] = field(default_factory=lambda: defaultdict(list))
     """When a train runs through the points."""
+    no_start: dict[str, list[Lock]] = field(default_factory=lambda: defaultdict(list))
+    """Why no train may start on the piece, beyond its being in use."""
 
 
 @dataclass(frozen=True, slots=True)

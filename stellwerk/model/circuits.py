@@ -111,6 +111,12 @@ class Apparatus:
     def keys(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(key for keys in (*(g.keys for g in self.groups), *self.wired) for key in keys))
 
+    def by_worker(self) -> dict[str, list[Contact]]:
+        """The given contacts, under the words that open their line in a file: `key`, `key t1 t2`, `knob k1`."""
+        on_keys = {" ".join(("key", *keys)).strip(): [c for c in self.contacts if c.keys == keys and not c.knob] for keys in self.wired}
+        knobs = self.knobs if BLOCK_KEY in self.wired else ()
+        return on_keys | {f"knob {knob}": [c for c in self.contacts if c.knob == knob] for knob in knobs}
+
     def mentions(self) -> Iterator[tuple[str, Location]]:
         """Every terminal, magnet and bell, each time that it is named."""
         for group in self.groups:

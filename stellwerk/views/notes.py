@@ -77,16 +77,11 @@ def _lever(lever: Lever) -> str:
 
 
 def _apparatus(apparatus: Apparatus) -> Iterator[str]:
-    def line(word: str, names: Iterable[str], wiring: object) -> str:
-        return f"  {' '.join((word, *names)).strip()}: {wiring}".rstrip()
-
     yield f"apparatus {name(apparatus.name)}"
     for group in apparatus.groups:
-        yield line("knob", group.knobs, group) if group.knobs else line("key", group.keys, group)
-    for keys in apparatus.wired:
-        yield line("key", keys, ", ".join(c.labelled for c in apparatus.contacts if c.keys == keys and not c.knob))
-    for knob in apparatus.knobs if BLOCK_KEY in apparatus.wired else ():
-        yield line("knob", [knob], ", ".join(c.labelled for c in apparatus.contacts if c.knob == knob))
+        yield f"  {' '.join(('knob', *group.knobs) if group.knobs else ('key', *group.keys)).strip()}: {group}"
+    for worker, contacts in apparatus.by_worker().items():
+        yield f"  {worker}: {', '.join(contact.labelled for contact in contacts)}".rstrip()
 
 
 def _field(field: BlockField, track: "_LayoutNotes | None") -> str:

@@ -1,0 +1,28 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stellwerk
+from stellwerk.cli.common import File, Json, exits
+from stellwerk.views.circuit_drawing import circuit_svg
+from stellwerk.views.circuits import circuits_document, circuits_lines, joint_overview
+from stellwerk.views.saving import save_by_suffix
+from stellwerk.views.tables import table_writers
+from stellwerk.views.terminal import say, say_json
+
+
+def circuits(
+    file: File,
+    as_json: Json = False,
+    output: Annotated[
+        list[Path] | None, typer.Option("--output", "-o", metavar="OUT", help="Write a .svg, .csv, .xlsx or .md file.")
+    ] = None,
+) -> None:
+    """Work out the contacts of block apparatus from Boda's formulas."""
+    with exits(as_json):
+        result = stellwerk.circuits(stellwerk.load(file))
+        writers = table_writers([joint_overview(result)]) | {".svg": lambda: circuit_svg(result.apparatus)}
+        for path in output or ():
+            save_by_suffix(path, writers, result.station.file)
+        say_json(circuits_document(result)) if as_json else say(circuits_lines(result))
