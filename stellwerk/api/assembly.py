@@ -10,6 +10,7 @@ from stellwerk.machine.circuit_proofs import CircuitProofs
 from stellwerk.machine.claims import add_claims
 from stellwerk.machine.fields import Fields
 from stellwerk.machine.frame import Frame
+from stellwerk.machine.railway import Railway
 from stellwerk.machine.stations import add_station
 from stellwerk.machine.system import Machine
 from stellwerk.machine.wiring import Wiring
@@ -26,17 +27,20 @@ class Assembly:
     survey: Survey | None
     circuits: CircuitProofs
     fields: Fields
+    railway: Railway | None = None
 
 
 def assemble(station: Station, without: Iterable[str] = ()) -> Assembly:
+    _refuse_bare_table(station)
     switched_off = {without} if isinstance(without, str) else set(without)
     builder = Builder(switched_off)
     frame = Frame(builder, station)
     wiring = Wiring(builder, frame, wired_apparatus(station))
     fields = Fields(wiring, frame, station.fields)
     survey = survey_of(station) if station.layout else None
+    railway = None
     if survey:
-        add_station(builder, frame, fields, station, survey.topology, survey.worked)
+        railway = add_station(builder, frame, fields, station, survey.topology, survey.worked)
         _refuse_deep_gates(builder.machine, station)
     circuits = CircuitProofs(wiring)
     add_claims(builder, frame, station.claims)
@@ -45,13 +49,20 @@ def assemble(station: Station, without: Iterable[str] = ()) -> Assembly:
         known = sorted({known.partition(":")[0] for known in builder.known_assumptions})
         remedy = f"name {listing(known, 'or')}" if known else "it takes nothing on trust"
         raise input_error("unknown-assumption", f"the station has no assumption {name}", remedy, Location(station.file))
-    return Assembly(builder.machine, frame, survey, circuits, fields)
+    return Assembly(builder.machine, frame, survey, circuits, fields, railway)
 
 
 def bare_frame(station: Station) -> tuple[Builder, Frame]:
     """The levers and their locks alone, with no properties yet."""
+    _refuse_bare_table(station)
     builder = Builder()
     return builder, Frame(builder, station)
+
+
+def _refuse_bare_table(station: Station) -> None:
+    if station.routes and station.layout is None:
+        cause, remedy = "a control table says nothing of the track", "give its layout with --layout FILE"
+        raise input_error("no-layout", cause, remedy, Location(station.file))
 
 
 def _refuse_deep_gates(machine: Machine, station: Station) -> None:

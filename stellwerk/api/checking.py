@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from stellwerk.api.assembly import Assembly, assemble
+from stellwerk.api.block_cycles import block_cycles, decide_cycle
 from stellwerk.api.train_numbers import numbered
 from stellwerk.design.comparison import coverage_findings, table_findings
 from stellwerk.design.dimensions import dimension_findings
@@ -86,11 +87,17 @@ def check(
     findings = [*station.findings, *_start_findings(assembly), *_open_line_findings(station)]
     if survey := assembly.survey:
         findings += _track_findings(station, survey)
-    proof = prove(assembly.machine, deadline, _deserves_shortest, progress or (lambda _: None))
+    report = progress or (lambda _: None)
+    proof = prove(assembly.machine, deadline, _deserves_shortest, report)
     stopped = proof.stopped
     unreachable = [o.property for o in proof.outcomes if o.property.possible and o.verdict == "violated"]
     findings += _unreachable_findings(station, assembly, unreachable)
+    cycles = list(block_cycles(assembly.fields))
     try:
+        # In a station that is faulty already, they stay undecided.
+        for outcome, start in cycles if not stopped and all(o.verdict == "proved" for o in proof.outcomes) else ():
+            report(f"{len(proof.outcomes):,} settled; proving: {outcome.property.name}")
+            decide_cycle(outcome, start, proof, deadline)
         if survey and station.is_mechanical and not stopped:
             findings += locking_findings(station, survey.topology, survey.worked)
         if station.locks and not stopped:
@@ -100,7 +107,7 @@ def check(
     except KeyboardInterrupt:
         stopped = "interrupted"
     findings.sort(key=lambda finding: ("error", "warning", "note").index(finding.severity))
-    properties = tuple(_result(outcome, assembly) for outcome in proof.outcomes)
+    properties = tuple(_result(outcome, assembly) for outcome in (*proof.outcomes, *(cycle for cycle, _ in cycles)))
     assumptions = (*assembly.machine.assumptions.values(), *(Assumption(*rule) for rule in station.rules))
     return CheckResult(station, properties, tuple(findings), assumptions, without, stopped, proof)
 

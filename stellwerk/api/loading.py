@@ -7,11 +7,14 @@ from pathlib import Path
 from stellwerk.model.station import Station
 
 
-def load(path: str | PathLike[str]) -> Station:
-    """Read a station file or a table, recognised by its content. Raises InputError with every error in it."""
+def load(path: str | PathLike[str], layout: str | PathLike[str] | None = None) -> Station:
+    """Read a station file or a table, recognised by its content. Raises InputError with every error in it.
+
+    A control table needs the `layout` that it is about, in any format.
+    """
     from stellwerk.readers.recognise import read_station
 
-    return read_station(Path(path))
+    return read_station(Path(path), None if layout is None else Path(layout))
 
 
 def loads(text: str, name: str = "<text>") -> Station:

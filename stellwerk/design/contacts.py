@@ -93,7 +93,7 @@ def _cut(formula: Formula, known: Sequence[Contact]) -> tuple[Chain, Chain]:
     """Where the contact of an unpaired formula goes: beside a magnet that has its place already, or before a bell."""
     cuts = [(path[:cut], path[cut:][::-1]) for path in (formula, formula[::-1]) for cut in range(1, len(path))]
     for axis, side in ((axis, side) for axis, side in cuts for contact in known if axis == contact.axis):
-        if axis[1:] and not side[1:] or any(side in contact.chains and side[1:] for contact in known):
+        if (axis[1:] and not side[1:]) or any(side in contact.chains and side[1:] for contact in known):
             return axis, side
     path = formula[::-1] if formula[0] == EARTH else formula
     cut = 1 if all(map(is_bell, path[1:-1])) else len(path) - 1

@@ -1,77 +1,121 @@
 """The invariants of block working. Its cycles take many forms, so all short clauses among neighbours are offered."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, product
 
 from stellwerk.machine.fields import Fields
 from stellwerk.machine.mechanical import Mechanical, Road
+from stellwerk.model.block import BlockField
+from stellwerk.model.layout import Port
 
 _NEAR = 3
 
 
-def guess_block(
-    box: Mechanical, fields: Fields, roads: Mapping[str, Sequence[Road]], passed: Mapping[str, int]
-) -> None:
-    railway, guess, reversed_ = box.railway, box.railway.builder.guess, box.frame.reversed
-    occupancy = railway.occupancy
+class BlockGuesses:
+    """`roads` are those that each field holds; `passed` says that a train has taken one since the field was freed."""
 
-    def apparatus(names: Iterable[str]) -> list[int]:
-        return [at[name] for name in names for at in (fields.blocked, fields.cleared, passed) if name in at]
+    def __init__(
+        self, box: Mechanical, fields: Fields, roads: Mapping[str, Sequence[Road]], passed: Mapping[str, int]
+    ) -> None:
+        self._railway = box.railway
+        self._guess = box.railway.builder.guess
+        self._reversed = box.frame.reversed
+        self._fields = fields
+        self._roads = roads
+        self._passed = passed
 
-    def track(names: Iterable[str]) -> list[int]:
-        found = []
-        for road in (road for name in names for road in roads[name]):
-            found += [road.authority.given, *(occupancy.occupied[step.piece] for step in road.path)]
+    def guess(self) -> None:
+        for name, field in self._fields.all.items():
+            near = self._fields.near(name, _NEAR)
+            others = self._states(near) + self._track(near)
+            for pair in product(self._states([name]), others):
+                self._guess(pair)
+            self._guess_levers(field, near)
+            for road in self._roads[name]:
+                self._guess_stages(name, road, near, others)
+                self._guess_one_train(name, road)
+                self._guess_before_the_rail(name, road)
+            for post in dict.fromkeys(self._railway.topology.ahead(road.path[-1]) for road in self._roads[name]):
+                self._guess_awaited(name, post, near)
+
+    def _states(self, names: Iterable[str]) -> list[int]:
+        kinds = self._fields.blocked, self._fields.cleared, self._passed
+        return [sign * kind[name] for name in names for kind in kinds if name in kind for sign in (1, -1)]
+
+    def _track(self, names: Iterable[str]) -> list[int]:
+        railway, found = self._railway, []
+        for road in (road for name in names for road in self._roads[name]):
+            found += [
+                road.authority.given,
+                railway.occupancy.running.span[railway.topology.joints[road.authority.post]],
+            ]
+            found += [railway.occupancy.occupied[step.piece] for step in road.path]
             found += [railway.authorities.due[step] for step in road.path[1:]]
-            found += [occupancy.running.span[railway.topology.joints[road.authority.post]]]
         return list(dict.fromkeys(found))
 
-    for name, field in fields.all.items():
-        near = _neighbours(fields, name)
-        states = [sign * variable for variable in apparatus(near) for sign in (1, -1)]
-        others = states + track(near)
-        for own in (sign * variable for variable in apparatus([name]) for sign in (1, -1)):
-            for other in others:
-                guess([own, other])
+    def _guess_levers(self, field: BlockField, near: Sequence[str]) -> None:
+        """The two ends of a route's circuit have the same route set."""
+        fields, reversed_ = self._fields, self._reversed
         for lever in field.holds if field.once else ():
-            guess([reversed_[lever]], [fields.cleared[name]])
-        if name in passed:
-            for step in (step for road in roads[name] for step in road.path):
-                guess([occupancy.occupied[step.piece]], [fields.blocked[name], passed[name]])
-        free = -fields.blocked[name]
-        released = [-fields.blocked[other] for other in near if fields.all[other].unlocks == name]
-        for road in roads[name]:
-            chosen = [reversed_[road.bar.name]] if road.bar else []
-            for stage in ([passed[name]], [free, -passed[name]], *([literal] for literal in released)):
-                for other in others:
-                    guess([*chosen, *stage, other])
-                for other in (other for other in near if other in passed):
-                    guess([*chosen, *stage], [fields.blocked[other], passed[other]])
-            _guess_one_train(box, road, [*chosen, passed[name]])
-        for one in field.locks:
-            for other in (lever for far in near for lever in fields.all[far].locks_while_free):
-                guess([-free, reversed_[one]], [reversed_[other]])
-    # No train runs against a block signal, if none can come from that side.
-    for road in (road for some in roads.values() for road in some):
-        for step in railway.topology.turned((*railway.topology.approach_to(road.authority.post), *road.path)):
-            guess([railway.authorities.due[step]])
-            for front in occupancy.heading_for(step.exit):
-                guess([front])
+            self._guess([reversed_[lever]], [fields.cleared[field.name]])
+        for one, other in product(field.locks, [lever for far in near for lever in fields.all[far].locks_while_free]):
+            self._guess([fields.blocked[field.name], reversed_[one]], [reversed_[other]])
 
+    def _guess_stages(self, name: str, road: Road, near: Sequence[str], others: Sequence[int]) -> None:
+        """What holds while the road is offered, once a train has taken it, and once the train has cleared it."""
+        blocked, passed = self._fields.blocked, self._passed
+        chosen = self._bars([road])
+        released = [[-blocked[other]] for other in near if self._fields.all[other].unlocks == name]
+        for stage in ([-blocked[name], -passed[name]], [passed[name]], *released):
+            for literal in others:
+                self._guess([*chosen, *stage, literal])
+            for other in (other for other in near if other in passed):
+                self._guess([*chosen, *stage], [blocked[other], passed[other]])
 
-def _guess_one_train(box: Mechanical, road: Road, when: Sequence[int]) -> None:
-    """What is in the section is one train, all joined."""
-    occupancy, guess = box.railway.occupancy, box.railway.builder.guess
-    behind = box.railway.topology.approach_to(road.authority.post)
-    path = (*behind, *road.path)
-    for near, far in combinations(path, 2):
-        guess([*when, occupancy.occupied[near.piece], occupancy.occupied[far.piece]], occupancy.spans_at(near.exit))
-    for near, far in combinations(road.path, 2):
-        guess([*when, box.railway.authorities.due[near], occupancy.occupied[far.piece]])
+    def _guess_before_the_rail(self, name: str, road: Road) -> None:
+        """A train that has not yet freed a release field is still on its way to the rail, or on it."""
+        occupancy, joints = self._railway.occupancy, self._railway.topology.joints
+        taken = [self._passed[name], *self._bars([road])]
+        for field in self._fields.all.values():
+            for index, step in enumerate(road.path):
+                if step.entry in field.rails:
+                    before = [occupancy.occupied[earlier.piece] for earlier in road.path[:index]]
+                    on_it = occupancy.running.span[joints[step.entry]]
+                    self._guess([*taken, self._fields.blocked[field.name]], [*before, on_it])
 
+    def _guess_awaited(self, name: str, post: Port, near: Sequence[str]) -> None:
+        """A field that waits for the next post has a train that will get there: in the section, or just past it."""
+        railway, blocked, passed = self._railway, self._fields.blocked, self._passed
+        roads = [road for road in self._roads[name] if railway.topology.ahead(road.path[-1]) == post]
+        inside = [railway.occupancy.occupied[step.piece] for road in roads for step in road.path]
+        last = [railway.occupancy.occupied[road.path[-1].piece] for road in roads]
+        for ahead in near:
+            onward = [road for road in self._roads[ahead] if road.authority.post == post]
+            if not onward:
+                continue
+            for waiting in (blocked[name], passed[name]):
+                self._guess([waiting], [*inside, passed[ahead]])
+                self._guess([waiting], [*inside, *self._bars(onward)])
+            for other in near:
+                self._guess([blocked[other], passed[name]], [*inside, passed[ahead]])
+                self._guess([blocked[other], blocked[name]], [*last, passed[ahead]])
+                self._guess([blocked[other]], [*last, passed[ahead], *self._bars(roads)])
 
-def _neighbours(fields: Fields, name: str) -> list[str]:
-    near = {name: None}
-    for _ in range(_NEAR):
-        near |= {a: None for pair in fields.partners for a, b in (pair, pair[::-1]) if b in near}
-    return list(near)
+    def _bars(self, roads: Iterable[Road]) -> list[int]:
+        return [self._reversed[road.bar.name] for road in roads if road.bar]
+
+    def _guess_one_train(self, name: str, road: Road) -> None:
+        """What is in the section is one train, all joined, and none runs against it."""
+        guess, topology, occupancy = self._guess, self._railway.topology, self._railway.occupancy
+        occupied, due = occupancy.occupied, self._railway.authorities.due
+        taken = [self._passed[name], *self._bars([road])]
+        path = (*topology.approach_to(road.authority.post), *road.path)
+        for near, far in combinations(path, 2):
+            guess([*taken, occupied[near.piece], occupied[far.piece]], occupancy.spans_at(near.exit))
+        for near, far in combinations(road.path, 2):
+            guess([*taken, due[near], occupied[far.piece]])
+        for step in road.path:
+            guess([occupied[step.piece]], [self._fields.blocked[name], self._passed[name]])
+        for step in topology.turned(path):
+            for against in (due[step], *occupancy.heading_for(step.exit)):
+                guess([against])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from stellwerk.machine.frame import Frame
-from stellwerk.machine.system import Action, Alarm, Cube, Effect, Lock
+from stellwerk.machine.system import Action, Alarm, Case, Cube, Effect, Lock, Property
 from stellwerk.machine.wiring import Key, Wiring
 from stellwerk.model.block import BlockField
 from stellwerk.model.circuits import key_name
@@ -48,6 +48,13 @@ class Fields:
                 action.effects += [Effect(-self.cleared[field.name], when)] if field.once else []
                 action.locks += [lock._replace(cube=when + lock.cube) for lock in self._refusals(field)]
 
+    def near(self, name: str, distance: int) -> list[str]:
+        """The field, and those that bear on it through at most so many partners."""
+        near = {name: None}
+        for _ in range(distance):
+            near |= {a: None for pair in self.partners for a, b in (pair, pair[::-1]) if b in near}
+        return list(near)
+
     def _lock(self, field: BlockField, cube: Cube, reason: str) -> Lock:
         return Lock(cube, f"field {field.name}", reason, field.location)
 
@@ -60,6 +67,10 @@ class Fields:
             f"field {name} is {state}, and shows {c}" for state, c in zip(("blocked", "free"), colours, strict=True)
         )
         builder.machine.alarms.append(Alarm(blocked, *said))
+        word, changed = ("freed", -blocked) if field.starts_blocked else ("blocked", blocked)
+        builder.property(
+            Property(f"field {name} can be {word}", "field-works", True, [Case((changed,))], (name,), field.location)
+        )
 
     def _add_lever_locks(self, field: BlockField) -> None:
         blocked, reversed_ = self.blocked[field.name], self.frame.reversed

@@ -8,8 +8,6 @@ from stellwerk.model.levers import MOVING, POSITION_WORDS, REVERSED, Group, Leve
 from stellwerk.model.source import listing
 from stellwerk.model.station import Station
 
-_KNOB_VERBS = {"pull": "turn", "restore": "restore"}
-
 
 class Frame:
     """A move is allowed when its mid-stroke state is legal, in which the lever counts as normal and as reversed."""
@@ -96,6 +94,7 @@ class Frame:
     def _add_moves(self, lever: Lever) -> None:
         name, variable = lever.name, self.reversed[lever.name]
         self._builder.reading("lever", name, variable, "reversed", "normal")
+        title = "route " * (lever.kind == "route") + lever.title
         for verb, result, done, index in (
             ("pull", variable, "reversed", self.pull),
             ("restore", -variable, "put normal", self.restore),
@@ -103,7 +102,7 @@ class Frame:
             index[name] = self._builder.action(
                 Action(
                     actor="signalman",
-                    text=f"{_KNOB_VERBS[verb] if lever.kind == 'knob' else verb}s {'route ' * (lever.kind == 'route')}{lever.title}",
+                    text=f"{'turn' if (lever.kind, verb) == ('knob', 'pull') else verb}s {title}",
                     commands=((verb, name), ("move", name)),
                     when=(-result,),
                     locks=list(self.locks_on[name].values()),

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from stellwerk.machine.block_guesses import guess_block
+from stellwerk.machine.block_guesses import BlockGuesses
 from stellwerk.machine.fields import Fields
 from stellwerk.machine.mechanical import Mechanical, Road
 from stellwerk.machine.railway import Railway
@@ -30,11 +30,15 @@ class LineBlock:
             self._roads[name] = [road for road in box.roads if road.lever.name in field.holds]
             if self._roads[name]:
                 passed[name] = self._add_passing(field)
-        for piece in dict.fromkeys(step.piece for roads in self._roads.values() for road in roads for step in road.path):
+        for piece in dict.fromkeys(
+            step.piece for roads in self._roads.values() for road in roads for step in road.path
+        ):
             if self._railway.builder.assumes(*_SIGNALLED_IN):
                 reason = f"{self._railway.title(piece)} is in a block section"
-                self._railway.controls.no_start[piece].append(Lock((), _SIGNALLED_IN[0], reason, assumption=_SIGNALLED_IN[0]))
-        guess_block(box, self._fields, self._roads, passed)
+                self._railway.controls.no_start[piece].append(
+                    Lock((), _SIGNALLED_IN[0], reason, assumption=_SIGNALLED_IN[0])
+                )
+        BlockGuesses(box, self._fields, self._roads, passed).guess()
 
     def _add_passing(self, field: BlockField) -> int:
         """A train has passed on the field's release. Only the staff know that, when they break a seal."""

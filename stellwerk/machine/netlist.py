@@ -24,7 +24,7 @@ GROUND: Node = ("", EARTH)
 
 
 class Netlist:
-    """With the key `pressed` down, if one is named. The others are at rest, or down while their `held` variable holds."""
+    """With the key `pressed` down, if one is named. Any other is down only while it is `held`."""
 
     def __init__(
         self,

@@ -84,8 +84,11 @@ class Network:
         """The nodes that lie on some path between the two: the rest hang by a single point, as at the earth."""
         import networkx as nx
 
-        graph = nx.Graph([(source, sink), *(link[:2] for links in self._leaving.values() for link in links)])
-        return next(block for block in nx.biconnected_components(graph) if source in block and sink in block)
+        graph: nx.Graph[Node] = nx.Graph(
+            [(source, sink), *(link[:2] for links in self._leaving.values() for link in links)]
+        )
+        blocks = ({node for edge in edges for node in edge} for edges in nx.biconnected_component_edges(graph))
+        return next(block for block in blocks if source in block and sink in block)
 
     def _paths(self, start: Node, end: Node, usable: Callable[[Link], bool]) -> Iterator[tuple[Cube, list[Link]]]:
         waiting: list[tuple[Node, Cube, list[Link]]] = [(start, (), [])]

@@ -19,7 +19,7 @@ MAX_SYMBOLS: Final = 200
 Formula = tuple[str, ...]
 """A terminal, any magnets and bells, and a terminal."""
 Chain = tuple[str, ...]
-"""What hangs on one side of a contact: a terminal, and the magnets and bells from there to the contact. Empty is `o`."""
+"""One side of a contact: a terminal, and the magnets and bells from there to the contact. Empty is `o`."""
 Keys = tuple[str, ...]
 """Keys of one apparatus, any of which works a contact. The block key has no name."""
 
@@ -113,7 +113,10 @@ class Apparatus:
 
     def by_worker(self) -> dict[str, list[Contact]]:
         """The given contacts, under the words that open their line in a file: `key`, `key t1 t2`, `knob k1`."""
-        on_keys = {" ".join(("key", *keys)).strip(): [c for c in self.contacts if c.keys == keys and not c.knob] for keys in self.wired}
+        on_keys = {
+            " ".join(("key", *keys)).strip(): [c for c in self.contacts if c.keys == keys and not c.knob]
+            for keys in self.wired
+        }
         knobs = self.knobs if BLOCK_KEY in self.wired else ()
         return on_keys | {f"knob {knob}": [c for c in self.contacts if c.knob == knob] for knob in knobs}
 

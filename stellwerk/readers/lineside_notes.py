@@ -24,6 +24,7 @@ class LinesideNotes:
         self._overruns: list[Overrun] = []
         self._coupled: list[tuple[str, ...]] = []
         self._stock = RollingStock()
+        self._locks_points = True
 
     def read(self, statement: Statement) -> None:
         readers: dict[str, Callable[[Statement], None]] = {
@@ -36,6 +37,7 @@ class LinesideNotes:
             "overrun": self._read_overrun,
             "coupled": self._read_coupled,
             "stock": self._read_stock,
+            "unlocked": self._read_unlocked,
             "trust": self._read_trust,
         }
         if not self._track.pieces:
@@ -50,7 +52,16 @@ class LinesideNotes:
         if not track.pieces:
             return None
         lineside = tuple(self._foulings), tuple(self._rails.values()), tuple(self._overruns), tuple(self._coupled)
-        return Layout(track.pieces, track.ends, track.joints, self._signals, sections, *lineside, self._stock)
+        return Layout(
+            track.pieces,
+            track.ends,
+            track.joints,
+            self._signals,
+            sections,
+            *lineside,
+            self._stock,
+            locks_points=self._locks_points,
+        )
 
     def _pieces(self, statement: Statement, tokens: Iterable[Token]) -> tuple[str, ...]:
         known, names = self._track.pieces, {text_of(token): token for token in tokens}
@@ -68,7 +79,7 @@ class LinesideNotes:
     def _read_signal(self, statement: Statement) -> None:
         kind, name, joint, reads_to = parts(statement.tree)
         pieces = self._pieces(statement, parts(reads_to)) if reads_to else ()
-        word = "shunt" if parts(kind)[0].lower() == "shunt" else "main"
+        word = parts(kind)[0].lower().replace("signal", "main")
         self._add_signal(Signal(text_of(name), word, self._port(statement, joint), pieces, (), statement.at(name)))
 
     def _read_distant(self, statement: Statement) -> None:
@@ -129,6 +140,9 @@ class LinesideNotes:
 
         lengths = figure("axle", "length"), figure("wheelbase", "length")
         self._stock = RollingStock(*lengths, figure("slowest", "speed"), figure("fastest", "speed"), statement.at())
+
+    def _read_unlocked(self, _: Statement) -> None:
+        self._locks_points = False
 
     def _read_trust(self, statement: Statement) -> None:
         [what] = parts(statement.tree)

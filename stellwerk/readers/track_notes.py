@@ -103,8 +103,9 @@ class TrackNotes:
 
     def read_end(self, statement: Statement) -> None:
         kind, name, link = parts(statement.tree)
+        word = parts(kind)[0].lower()
         self._add(
-            End(text_of(name), parts(kind)[0].lower() == "open", statement.at(name)), {"": Link.read(statement, link)}
+            End(text_of(name), word == "open", statement.at(name), word == "bare"), {"": Link.read(statement, link)}
         )
 
     def read_join(self, statement: Statement) -> None:

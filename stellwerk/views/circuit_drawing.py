@@ -44,7 +44,7 @@ class _Sheet:
     def draw(self, top: float) -> float:
         """Gives where the next apparatus may begin."""
         self._text((0, top), f"apparatus {self._apparatus.name}", 16)
-        rows = [(worker, c) for worker, contacts in self._apparatus.by_worker().items() for c in contacts or [None]]
+        rows = [(worker, c) for worker, contacts in self._apparatus.by_worker().items() for c in contacts or (None,)]
         columns = -(-len(rows) // _ROWS_IN_A_COLUMN) or 1
         height = -(-len(rows) // columns) or 1
         for index, (worker, contact) in enumerate(rows):
@@ -95,4 +95,9 @@ class _Sheet:
     def _text(self, at: _Point, text: str, size: int = 12, align: str = "left") -> None:
         # schemdraw reads dollar signs as mathematics and angle brackets as markup.
         plain = printable(" ".join(text.split())).translate(str.maketrans("$<>&\\", "＄‹›＆＼"))
-        self._add(self._parts.Label().theta(0).at((at[0], at[1] - 0.2)).label(plain, fontsize=size, halign=align, valign="center", ofst=0))
+        self._add(
+            self._parts.Label()
+            .theta(0)
+            .at((at[0], at[1] - 0.2))
+            .label(plain, fontsize=size, halign=align, valign="center", ofst=0)
+        )

@@ -155,7 +155,7 @@ class _LayoutNotes:
             port for port, other in layout.joints.items() if port < other and tracks.keys() >= {port.piece, other.piece}
         ]
         yield [f"join {self.joint(port)}" for port in sorted(joins)] + [
-            f"{'open end' if end.is_open else 'buffer stop'} {name(key)}: {self._beyond(Port(key))}"
+            f"{'open end' if end.is_open else 'bare end' if end.is_bare else 'buffer stop'} {name(key)}: {self._beyond(Port(key))}"
             for key, end in layout.ends.items()
         ]
         yield self._signals()
@@ -201,7 +201,8 @@ class _LayoutNotes:
                 yield f"distant signal {name(key)}: for {_names(signal.repeats)}"
             else:
                 reads_to = f", for {_names(signal.reads_to)}" if signal.reads_to else ""
-                yield f"{'shunt ' * (signal.kind == 'shunt')}signal {name(key)}: {self.joint(signal.into)}{reads_to}"
+                kind = f"{signal.kind} " if signal.kind in ("shunt", "marker") else ""
+                yield f"{kind}signal {name(key)}: {self.joint(signal.into)}{reads_to}"
         for overrun in self._layout.overruns:
             extent = f"into {name(overrun.limit)}" if overrun.limit else _number(overrun.distance, "m")
             yield f"overrun {name(overrun.signal)}: {extent}"
@@ -215,6 +216,8 @@ class _LayoutNotes:
                 yield f"track circuit {name(key)}{_length(section.length)}: {_names(section.pieces)}"
         yield from (f"fouling point {name(f.points)}: {_names(f.pieces)}" for f in layout.foulings)
         yield from (f"coupled {_names(pieces)}" for pieces in layout.coupled)
+        if not layout.locks_points:
+            yield "interlocking: points unlocked"
         for rail in layout.rails:
             wiring = [
                 f", {word} {' '.join(levers)}"
