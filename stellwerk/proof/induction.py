@@ -20,8 +20,15 @@ from stellwerk.solver.sat import Deadline
 
 _BATCH = 900
 _GOALS_IN_A_BATCH = 200
-_WANDERINGS = 2
-_STEPS = 100
+_PASSES = 3
+
+
+class Unsettled(Exception):
+    """Patience ran out. These guesses are left, and those that were dropped spoke of these variables."""
+
+    def __init__(self, guesses: list[Clause], variables: set[int]) -> None:
+        self.guesses = guesses
+        self.variables = variables
 
 
 class Invariant:
@@ -35,7 +42,7 @@ class Invariant:
         self._deadline = deadline
         self.known = Clauses()
 
-    def strengthen(self, guesses: Iterable[Clause], thorough: bool = False) -> None:
+    def strengthen(self, guesses: Iterable[Clause], thorough: bool = False, patience: int | None = None) -> None:
         """Add those of the guesses that are inductive together, given what is known already."""
         machine, known = self._dependencies.machine, set(self.known.all)
         fresh = [
@@ -44,7 +51,9 @@ class Invariant:
             if clause not in known and _can_be_invariant(machine, clause)
         ]
         if fresh:
-            self.known.extend(_Sieve(self._dependencies, self.known.all, fresh, self._deadline).survivors(thorough))
+            self.known.extend(
+                _Sieve(self._dependencies, self.known.all, fresh, self._deadline).survivors(thorough, patience)
+            )
 
     def excluding(self, goals: Sequence[Sequence[Case]], thorough: bool = False) -> list[bool]:
         """For each list of cases, whether no state of the invariant reaches any."""
@@ -82,9 +91,10 @@ class _Sieve:
         self._deadline = deadline
         self._clauses = Clauses([*known, *guesses])
         self._first_guess = len(known)
+        self._work = 0
         self._chance = random.Random(0)
 
-    def survivors(self, thorough: bool) -> list[Clause]:
+    def survivors(self, thorough: bool, patience: int | None) -> list[Clause]:
         clauses, first = self._clauses, [self._first_guess]
         variables = {
             index: [*[abs(literal) for literal, _ in action.effects], *self._dependencies.reads(index)]
@@ -94,7 +104,7 @@ class _Sieve:
         groups = batches(variables, _BATCH)
         contexts = [set(range(len(clauses.all))) if thorough else clauses.near(union_of(variables, g)) for g in groups]
         waiting, dropped = deque(range(len(groups))), set[int]()
-        while waiting:
+        while waiting and (patience is None or self._work < patience):
             current = waiting.popleft()
             if broken := self._broken_by(groups[current], contexts[current] - dropped):
                 dropped |= broken
@@ -103,7 +113,10 @@ class _Sieve:
                     if other in waiting:
                         waiting.remove(other)
                     waiting.appendleft(other)
-        return [clauses.all[number] for number in range(self._first_guess, len(clauses.all)) if number not in dropped]
+        left = [clauses.all[number] for number in range(self._first_guess, len(clauses.all)) if number not in dropped]
+        if waiting:
+            raise Unsettled(left, {abs(literal) for number in dropped for literal in clauses.all[number]})
+        return left
 
     def _broken_by(self, batch: Sequence[int], context: set[int]) -> set[int]:
         """The guesses that an action of the batch can make false in a state where all of `context` holds."""
@@ -125,6 +138,7 @@ class _Sieve:
         asked, broken = dict.fromkeys(number for number, _ in questions), set[int]()
         for number, question in questions:
             if number not in broken and now.logic.solve(question):
+                self._work += len(actions)
                 samples = self._successors(now, actions)
                 broken |= {other for other in asked if other not in broken and samples.refute(clauses.all[other])}
                 if number not in broken:
@@ -141,7 +155,6 @@ class _Sieve:
             state.apply(action)
             states.append(state.save())
             state.load(start)
-        for first in self._chance.sample(states, min(len(states), _WANDERINGS)):
-            state.load(first)
-            states += wander(state, actions, _STEPS, self._chance)
+        state.load(self._chance.choice(states))
+        states += wander(state, actions, _PASSES, self._chance)
         return Samples(states)

@@ -32,9 +32,11 @@ class Dependencies:
             self._reads[action] = sorted(self.machine.support(self.machine.actions[action].guard_literals()))
         return self._reads[action]
 
+    def of_cubes(self, cases: Sequence[Case]) -> set[int]:
+        return self.machine.support(literal for case in cases for literal in case.cube)
+
     def of_cases(self, cases: Sequence[Case]) -> set[int]:
-        actions = {case.action for case in cases if case.action is not None}
-        return self.machine.support(literal for case in cases for literal in case.cube).union(*map(self.reads, actions))
+        return self.of_cubes(cases).union(*map(self.reads, {case.action for case in cases if case.action is not None}))
 
     def around(self, cases: Sequence[Case], most_actions: int | None = None) -> Part:
         """What the cases depend on, nearest first, until there are `most_actions`."""

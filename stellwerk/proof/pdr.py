@@ -18,6 +18,7 @@ from stellwerk.solver.sat import Deadline
 
 @dataclass(frozen=True)
 class Answer:
+    queries: int
     clauses: list[Clause] | None = None
     run: list[int] | None = None
 
@@ -57,11 +58,11 @@ class Pdr:
                     reasons = (self._why_reached(case, holds) for case in cases)
                     run = self._block(next(cube for cube in reasons if cube is not None), top)
                     if run is not None:
-                        return Answer(run=run)
+                        return Answer(queries - self._queries_left, run=run)
                 if (clauses := self._push()) is not None:
-                    return Answer(clauses=clauses)
+                    return Answer(queries - self._queries_left, clauses=clauses)
         except _OutOfEffort:
-            return Answer()
+            return Answer(queries - self._queries_left)
 
     def _solve(self, level: int, assumptions: Sequence[int]) -> bool:
         self._queries_left -= 1

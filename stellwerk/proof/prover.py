@@ -1,38 +1,30 @@
-"""Which method is tried on which property, and when a verdict may be given."""
+"""Which method is tried on which property, and for how long."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import Literal
 
 from stellwerk.machine.system import Clause, Machine, Property
-from stellwerk.proof.induction import Invariant
-from stellwerk.proof.parts import Dependencies, Part
+from stellwerk.proof.induction import Unsettled
+from stellwerk.proof.parts import Part
 from stellwerk.proof.pdr import Pdr
 from stellwerk.proof.sampling import sampled_guesses
 from stellwerk.proof.search import Search
 from stellwerk.proof.shortening import Shortener
-from stellwerk.proof.traces import Replayer, Step
-from stellwerk.solver.sat import Deadline, OutOfTime
+from stellwerk.proof.suggestions import follow_suggestions, race_suggestions
+from stellwerk.proof.verdicts import Outcome, Verdict, Verdicts
+from stellwerk.solver.sat import Deadline, OutOfTime, start_afresh
 
-Verdict = Literal["proved", "violated", "undecided"]
+__all__ = ["Outcome", "Proof", "Verdict", "prove"]
 
 _FIRST_PART = 500
 _SAMPLED_VARIABLES = 300
-_MOST_SHORTENED = 24
-# Once the station is known to be faulty, the remaining properties get this many rounds and no more.
-_ROUNDS_AFTER_A_FAULT = 3
-
-
-@dataclass(slots=True)
-class Outcome:
-    """`trace` is a run that reaches the property's situation; `shortest` says that none has fewer steps."""
-
-    property: Property
-    verdict: Verdict = "undecided"
-    trace: tuple[Step, ...] = ()
-    shortest: bool = False
-    run: Sequence[int] | None = None
+# A fault can refute guess after guess. Past this many counterexamples, times the actions in a batch, it is looked for.
+_PATIENCE = 100_000
+# Once a fault is known, the other properties get this much work: questions, times the actions of their part.
+_WORK_AFTER_A_FAULT = 40_000
+_WORK_FOR_SHORTENING = 2_500
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,124 +40,135 @@ def prove(
     deadline: Deadline,
     insists_on_shortest: Callable[[Property], bool] = lambda _: False,
     progress: Callable[[str], None] = lambda _: None,
+    first_fault: bool = False,
 ) -> Proof:
-    """Decide as much as the deadline allows. Ctrl-C ends the work in the same way."""
-    prover = _Prover(machine, deadline, progress)
+    """Decide as much as the deadline allows, or stop at the `first_fault`. Ctrl-C ends the work like the deadline."""
+    start_afresh()
+    prover = _Prover(machine, deadline, progress, first_fault)
     stopped: Literal["", "timeout", "interrupted"] = ""
     try:
         prover.decide()
-        prover.shorten(insists_on_shortest)
+        if not first_fault:
+            prover.shorten(insists_on_shortest)
     except OutOfTime:
         stopped = "timeout"
     except KeyboardInterrupt:
         stopped = "interrupted"
-    return Proof(machine, prover.outcomes, prover.invariant.known.all, stopped)
+    return Proof(machine, prover.verdicts.outcomes, prover.verdicts.invariant.known.all, stopped)
+
+
+def _sort(outcome: Outcome) -> str:
+    return outcome.property.sort or outcome.property.kind
 
 
 class _Prover:
-    """A situation is *reached* only by a run that the runtime replays, and *excluded* only by the invariant."""
-
-    def __init__(self, machine: Machine, deadline: Deadline, progress: Callable[[str], None]) -> None:
-        self.outcomes = [Outcome(prop) for prop in machine.properties]
+    def __init__(
+        self, machine: Machine, deadline: Deadline, progress: Callable[[str], None], first_fault: bool
+    ) -> None:
+        self.verdicts = Verdicts(machine, deadline)
         self._machine = machine
         self._deadline = deadline
         self._progress = progress
-        self._dependencies = Dependencies(machine)
-        self._replayer = Replayer(machine)
-        self.invariant = Invariant(self._dependencies, deadline)
+        self._dependencies = self.verdicts.dependencies
+        self._work_left = 0 if first_fault else _WORK_AFTER_A_FAULT
 
     def decide(self) -> None:
+        verdicts, guesses, suspects = self.verdicts, list[Clause](), set[int]()
         self._report("running the routes")
-        for outcome in self.outcomes:
-            self._deadline.check()
-            self._reached(outcome, outcome.property.suggestion, prune=False)
-        self._report("checking invariants")
-        self._exclude(self._machine.guesses, self._open())
+        follow_suggestions(self._machine, verdicts, self._deadline)
+        if self._work_left or not verdicts.is_faulty:
+            self._report("checking invariants")
+            try:
+                verdicts.exclude(self._machine.guesses, verdicts.open(), patience=_PATIENCE)
+            except Unsettled as unsettled:
+                guesses, suspects = unsettled.guesses, unsettled.variables
+        if suspects:
+            self._report("running routes against each other")
+            race_suggestions(self._machine, verdicts, suspects, self._deadline)
+            # In a large machine with a known fault, the rest of the induction would cost much and prove little.
+            if self._may_spend(_WORK_AFTER_A_FAULT * len(self._machine.actions) // (2 * _FIRST_PART)):
+                self._report("checking invariants")
+                verdicts.exclude(guesses, verdicts.open())
         for round_ in count():
-            faulty = any(outcome.verdict == "violated" for outcome in self.outcomes)
-            if not self._open() or (faulty and round_ >= _ROUNDS_AFTER_A_FAULT):
+            if not verdicts.open() or not self._may_spend(0):
                 return
-            for part, outcomes in self._parts(_FIRST_PART << round_):
+            for part, outcomes in self._parts(verdicts.open(), _FIRST_PART << round_):
                 self._search(part, outcomes, round_)
-                if round_ == 2 and len(part.variables) <= _SAMPLED_VARIABLES and self._open(outcomes):
+                if round_ == 2 and len(part.variables) <= _SAMPLED_VARIABLES and verdicts.open(outcomes):
                     self._report("guessing invariants")
-                    guesses = sampled_guesses(self._machine, part, self._deadline)
-                    self._exclude([*self._machine.guesses, *guesses], self._open(outcomes))
+                    sampled = sampled_guesses(self._machine, part, self._deadline)
+                    verdicts.exclude([*self._machine.guesses, *sampled], verdicts.open(outcomes))
                 self._pdr(part, outcomes, 150 * 4**round_)
 
     def shorten(self, insists: Callable[[Property], bool]) -> None:
-        """Every counterexample, up to a number, and each trace whose least length is insisted on."""
-        shortener = Shortener(self._dependencies, self._deadline)
-        found = sorted((o for o in self.outcomes if o.run), key=lambda outcome: len(outcome.trace))
+        """Each trace whose least length is insisted on; then the shortest counterexample of each sort, which is the
+        one shown; then others, while the work lasts."""
+        shortener, work_left = Shortener(self._dependencies, self._deadline), _WORK_FOR_SHORTENING
+        found = sorted((o for o in self.verdicts.outcomes if o.run), key=lambda outcome: len(outcome.trace))
         faults = [outcome for outcome in found if not outcome.property.possible]
-        # The shortest of each sort comes first, since that is the one shown.
-        best = {outcome.property.sort or outcome.property.kind: outcome for outcome in reversed(faults)}
-        chosen = [*best.values(), *faults[:_MOST_SHORTENED], *(o for o in found if insists(o.property))]
-        for outcome in {id(outcome): outcome for outcome in chosen}.values():
+        best = {_sort(outcome): outcome for outcome in reversed(faults)}
+        chosen = [*(o for o in found if insists(o.property)), *sorted(best.values(), key=faults.index), *faults]
+        for outcome in dict.fromkeys(chosen):
             prop = outcome.property
-            self._report(f"shortening the trace for: {prop.name}")
-            run, shortest = shortener.shortest(outcome.run or (), prop.cases, insists(prop))
-            if self._reached(outcome, run, prune=False):
-                outcome.shortest = shortest
-
-    def _open(self, among: Sequence[Outcome] | None = None) -> list[Outcome]:
-        return [outcome for outcome in among or self.outcomes if outcome.verdict == "undecided"]
+            if insists(prop) or work_left > 0:
+                self._report(f"shortening the trace for: {prop.name}")
+                run, shortest, work = shortener.shortest(outcome.run or (), prop.cases, insists(prop))
+                work_left -= 0 if insists(prop) else work
+                if self.verdicts.reach(outcome, run, prune=False):
+                    outcome.shortest = shortest
 
     def _report(self, work: str) -> None:
-        self._progress(f"{len(self.outcomes) - len(self._open()):,} of {len(self.outcomes):,} settled; {work}")
+        outcomes = self.verdicts.outcomes
+        self._progress(f"{len(outcomes) - len(self.verdicts.open()):,} of {len(outcomes):,} settled; {work}")
 
-    def _reached(self, outcome: Outcome, run: Sequence[int], prune: bool = True) -> bool:
-        prop = outcome.property
-        if prune and self._replayer.case_reached(run, prop.cases):
-            run = self._replayer.pruned(run, prop.cases)
-        trace = self._replayer.trace(run, prop)
-        if trace is not None:
-            outcome.run, outcome.trace, outcome.shortest = run, trace, not run
-            outcome.verdict = "proved" if prop.possible else "violated"
-        return trace is not None
+    def _may_spend(self, work: int) -> bool:
+        if not self.verdicts.is_faulty:
+            return True
+        self._work_left -= work
+        return self._work_left > 0
 
-    def _exclude(self, guesses: Sequence[Clause], outcomes: Sequence[Outcome], thorough: bool = False) -> None:
-        if not outcomes:
-            return
-        self.invariant.strengthen(guesses, thorough)
-        excluded = self.invariant.excluding([outcome.property.cases for outcome in outcomes], thorough)
-        for outcome, is_excluded in zip(outcomes, excluded, strict=True):
-            if is_excluded:
-                outcome.verdict = "violated" if outcome.property.possible else "proved"
-
-    def _parts(self, size: int) -> list[tuple[Part, list[Outcome]]]:
-        """The open properties, in groups that are near each other, each with its part of the machine."""
-        machine, left, groups = self._machine, self._open(), []
-        while left:
-            seeds = left if len(machine.actions) <= 2 * size else left[:1]
-            cases = [case for outcome in seeds for case in outcome.property.cases]
-            part = self._dependencies.around(cases, None if seeds is left else size)
-            core = self._dependencies.around(cases, size // 3).variables
-            near = [
-                outcome in seeds or core >= machine.support(lit for c in outcome.property.cases for lit in c.cube)
-                for outcome in left
-            ]
-            groups.append((part, [outcome for outcome, is_near in zip(left, near, strict=True) if is_near]))
-            left = [outcome for outcome, is_near in zip(left, near, strict=True) if not is_near]
-        return groups
+    def _parts(self, left: list[Outcome], size: int) -> Iterator[tuple[Part, list[Outcome]]]:
+        """The properties in groups that are near each other, each with its part of the machine."""
+        dependencies = self._dependencies
+        while (left := self.verdicts.open(left)) and self._may_spend(0):
+            if len(self._machine.actions) <= 2 * size:
+                yield dependencies.around([case for outcome in left for case in outcome.property.cases]), left
+                return
+            part = dependencies.around(left[0].property.cases, size)
+            near = [left[0], *(o for o in left[1:] if part.variables >= dependencies.of_cubes(o.property.cases))]
+            yield part, near
+            left = [outcome for outcome in left if outcome not in near]
 
     def _search(self, part: Part, outcomes: Sequence[Outcome], round_: int) -> None:
-        search = Search(self._machine, part, self._deadline)
+        """Ask for any of them at once, so that those out of reach cost one question between them.
+
+        Sorts that have no trace yet are asked for first, since the work may run out.
+        """
+        verdicts, search, effort = self.verdicts, Search(self._machine, part, self._deadline), 2**round_
         for sweeps in (2, 4, 6) if round_ == 0 else (6 + 4 * round_,):
-            for outcome in self._open(outcomes):
-                self._report("searching")
-                search.deepen(sweeps)
-                if (run := search.find(outcome.property.cases, effort=2**round_)) is not None:
-                    self._reached(outcome, run)
+            for new_sorts in (True, False):
+                while left := verdicts.open(outcomes):
+                    if new_sorts:
+                        told = {_sort(outcome) for outcome in verdicts.outcomes if outcome.trace}
+                        left = [outcome for outcome in left if _sort(outcome) not in told]
+                    if not left or not self._may_spend(len(part.actions) * effort * sweeps // 3):
+                        break
+                    self._report("searching")
+                    search.deepen(sweeps)
+                    run = search.find([case for outcome in left for case in outcome.property.cases], effort)
+                    if run is None or not [outcome for outcome in left if verdicts.reach(outcome, run)]:
+                        break
 
     def _pdr(self, part: Part, outcomes: Sequence[Outcome], queries: int) -> None:
-        pdr = None
+        verdicts, pdr = self.verdicts, None
         for outcome in outcomes:
-            if outcome.verdict == "undecided":
+            if outcome.verdict == "undecided" and self._may_spend(0):
                 self._report(f"proving: {outcome.property.name}")
-                pdr = pdr or Pdr(self._machine, part, self.invariant.known.all, self._deadline)
+                pdr = pdr or Pdr(self._machine, part, verdicts.invariant.known.all, self._deadline)
                 answer = pdr.decide(outcome.property.cases, queries)
+                self._may_spend(len(part.actions) * (1 + answer.queries * len(part.actions) // 5_000))
                 if answer.run is not None:
-                    self._reached(outcome, answer.run)
+                    verdicts.reach(outcome, answer.run)
                 elif answer.clauses is not None:
-                    self._exclude(answer.clauses, self._open(outcomes), thorough=True)
+                    verdicts.exclude(answer.clauses, verdicts.open(outcomes))
+                    verdicts.exclude(answer.clauses, verdicts.open([outcome]), thorough=True)

@@ -9,7 +9,7 @@ from stellwerk.runtime.state import State
 from stellwerk.solver.sat import Deadline
 
 _RUNS = 40
-_STEPS = 400
+_PASSES = 30
 
 
 class Samples(dict[int, int]):
@@ -31,18 +31,14 @@ class Samples(dict[int, int]):
         return failing != 0
 
 
-def wander(state: State, actions: Sequence[Action], steps: int, chance: random.Random) -> list[bytes]:
-    """The states of one random run. It leaves out some actions, or the easy ones would crowd out the rest."""
-    offered, seen = [action for action in actions if chance.random() < 0.9], [state.save()]
-    chance.shuffle(offered)
-    while len(seen) <= steps:
-        before = len(seen)
+def wander(state: State, actions: Sequence[Action], passes: int, chance: random.Random) -> list[bytes]:
+    """The states of one random run, which goes through the actions some times, and takes about half that it can."""
+    offered, seen = chance.sample(actions, len(actions)), [state.save()]
+    for _ in range(passes):
         for action in filter(state.allows, offered):
-            if chance.random() < 0.6:
+            if chance.random() < 0.5:
                 state.apply(action)
-            seen.append(state.save())
-        if len(seen) == before:
-            break
+                seen.append(state.save())
     return seen
 
 
@@ -52,7 +48,7 @@ def sampled_guesses(machine: Machine, part: Part, deadline: Deadline) -> list[Cl
     states = []
     for _ in range(_RUNS):
         deadline.check()
-        states += wander(State(machine), actions, _STEPS, chance)
+        states += wander(State(machine), actions, _PASSES, chance)
     samples = Samples(states)
     literals = [sign * variable for variable in sorted(part.variables) for sign in (1, -1)]
     shown = [literal for literal in literals if samples[literal]]

@@ -7,7 +7,7 @@ from stellwerk.proof.parts import Dependencies
 from stellwerk.proof.search import Search
 from stellwerk.solver.sat import Deadline
 
-_PART = 600
+_PART = 500
 _SWEEPS = 6
 # Actions times sweeps: the largest search in which a run is shown to be the shortest of all.
 _EXHAUSTIVE = 1_000
@@ -19,9 +19,12 @@ class Shortener:
         self._dependencies = dependencies
         self._deadline = deadline
 
-    def shortest(self, run: Sequence[int], cases: Sequence[Case], insist: bool) -> tuple[Sequence[int], bool]:
-        """A run that is no longer, and whether it is certain that none is shorter."""
+    def shortest(self, run: Sequence[int], cases: Sequence[Case], insist: bool) -> tuple[Sequence[int], bool, int]:
+        """A run that is no longer, whether it is certain that none is shorter, and the size of the search."""
         part = self._dependencies.around(cases, _PART)
+        # A long run from beyond the part is unlikely to have a shorter one within it, and showing that is slow.
+        if not insist and len(run) > _SWEEPS and not set(run).issubset(part.actions):
+            return run, False, 0
         search = Search(self._dependencies.machine, part, self._deadline)
         # A shorter run has at most one step fewer than this one, and so needs no more sweeps than that.
         sweeps = min(_SWEEPS, len(run) - 1)
@@ -31,6 +34,6 @@ class Shortener:
             run = run if better is None else better
             sweeps = len(run) - 1
             if finished and search.sweeps >= sweeps:
-                return run, part.whole or not run
+                return run, part.whole or not run, len(part.actions)
             if not finished or sweeps * len(part.actions) > (_EXHAUSTIVE_IF_INSISTING if insist else _EXHAUSTIVE):
-                return run, False
+                return run, False, len(part.actions)

@@ -52,11 +52,10 @@ class Replayer:
             if len(kept) == length:
                 return kept
 
-    def trace(self, run: Sequence[int], prop: Property) -> tuple[Step, ...] | None:
-        """The run in words, with the action that its case ends in. None if the runtime does not bear it out."""
+    def trace(self, run: Sequence[int], prop: Property) -> tuple[Step, ...]:
+        """The run in words, with the action that its case ends in."""
         case = self.case_reached(run, prop.cases)
-        if case is None:
-            return None
+        assert case is not None, "only a run that has been replayed is told"
         state = self._state
         actions = [self._machine.actions[index] for index in (*run, case.action) if index is not None]
         blamed = None

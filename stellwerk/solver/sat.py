@@ -1,8 +1,8 @@
 """An incremental SAT solver on z3. Variables are positive integers, and a negative one is the negation."""
 
+import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
 from typing import Any
 
 import z3
@@ -55,14 +55,23 @@ class _Terms(dict[int, Any]):
         return (z3.Ast * len(literals))(*map(self.__getitem__, literals))
 
 
-@cache
-def _shared_terms() -> _Terms:
-    return _Terms()
+class _Current(threading.local):
+    """z3's terms cost time to make, so solvers share them; but no two threads may."""
+
+    terms: _Terms | None = None
+
+
+_current = _Current()
+
+
+def start_afresh() -> None:
+    """Give later solvers new terms, so that their answers cannot depend on earlier work."""
+    _current.terms = None
 
 
 class Solver:
     def __init__(self, deadline: Deadline | None = None) -> None:
-        self._terms = _shared_terms()
+        self._terms = _current.terms = _Terms() if _current.terms is None else _current.terms
         self._z3 = z3.SolverFor("QF_FD", ctx=self._terms.context)
         self._z3.set(ctrl_c=False, max_conflicts=_SLICE)
         self._deadline = deadline or Deadline()
