@@ -1,6 +1,6 @@
 """A signal box to work from Python."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -43,7 +43,8 @@ class Simulation:
 
     def __init__(self, station: Station, *, without: Iterable[str] = ()) -> None:
         self.station = station
-        self._engine = Engine(assemble(station, without).machine)
+        self._assembly = assemble(station, without)
+        self._engine = Engine(self._assembly.machine)
         self._history: _History | None = None
 
     def pull(self, *levers: Name) -> None:
@@ -172,18 +173,19 @@ class Simulation:
         return events
 
     def _known(self, command: Command, location: Location | None = None) -> Command:
-        known = self._engine.by_command
-        if command in known:
+        if command in self._engine.by_command:
             return command
-        verb, rest = (command or ("",))[0], " ".join(command[1:])
-        fitting = [" ".join(other[1:]) for other in known if other[0] == verb]
-        if fitting:
-            near = [other for other in fitting if other.lower() == rest.lower()] or get_close_matches(
-                rest, fitting, 1, 0.8
-            )
-            cause = f"there is no {rest} to {verb}" if rest else f"'{verb}' needs a name"
-            remedy = f"did you mean {near[0]}?" if near else f"name one such as {listing(fitting[:6], 'or')}"
-        else:
-            cause = f"'{verb}' is no command at this station"
-            remedy = f"write {listing(dict.fromkeys(other[0] for other in known), 'or')}"
-        raise input_error("unknown-command", cause, remedy, location or Location(self.station.file))
+        raise unknown_command(command, self._engine.by_command, location or Location(self.station.file))
+
+
+def unknown_command(command: Command, known: Collection[Command], location: Location) -> InputError:
+    verb, rest = (command or ("",))[0], " ".join(command[1:])
+    fitting = [" ".join(other[1:]) for other in known if other[0] == verb]
+    if fitting:
+        near = [other for other in fitting if other.lower() == rest.lower()] or get_close_matches(rest, fitting, 1, 0.8)
+        cause = f"there is no {rest} to {verb}" if rest else f"'{verb}' needs a name"
+        remedy = f"did you mean {near[0]}?" if near else f"name one such as {listing(fitting[:6], 'or')}"
+    else:
+        cause = f"'{verb}' is no command at this station"
+        remedy = f"write {listing(dict.fromkeys(other[0] for other in known), 'or')}"
+    return input_error("unknown-command", cause, remedy, location)

@@ -29,11 +29,12 @@ class Refused(Exception):
 
 
 class Event(NamedTuple):
-    """An action taken, the properties that it violated, and the alarms that it set off."""
+    """An action taken, the properties that it violated, the alarms that it set off, and the literals it made true."""
 
     action: Action
     violated: Sequence[Property] = ()
     alarms: Sequence[str] = ()
+    changed: Sequence[int] = ()
 
 
 class Engine:
@@ -104,9 +105,9 @@ class Engine:
                 for alarm, was in zip(alarms, before, strict=True)
                 if state.holds((alarm.literal,)) != was
             ]
-            events.append(Event(action, violated, [text for text in heard if text]))
+            events.append(Event(action, violated, [text for text in heard if text], changed))
         else:
             changed = state.apply(action)
-            events.append(Event(action, violated))
+            events.append(Event(action, violated, (), changed))
         woken_by = self._woken_by
         return [waiting for literal in changed for waiting in woken_by.get(abs(literal), ())]

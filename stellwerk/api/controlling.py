@@ -1,0 +1,161 @@
+"""`control`: the interlocking at work, with every event kept in a journal."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from math import inf
+from os import PathLike
+from pathlib import Path
+from typing import Self
+
+from stellwerk.api.simulation import Name, unknown_command
+from stellwerk.api.station_digest import digest_of
+from stellwerk.design.survey import survey_of
+from stellwerk.machine.controlled import RESTART, controlled
+from stellwerk.machine.detectors import UNEXPLAINED
+from stellwerk.machine.system import Command
+from stellwerk.machine.timers import RUN_OUT, Timer
+from stellwerk.model.source import InputError, Location, input_error
+from stellwerk.model.station import Station
+from stellwerk.runtime.engine import Engine, Event, Refused
+from stellwerk.runtime.journal import Journal, Record
+from stellwerk.runtime.watch import Reading, Watch, readings_of
+
+_NOT_FOR_CLIENTS = (RESTART[0], RUN_OUT)
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    """An accepted event: its `number` in the journal, each output that it changed, and what happened, in words."""
+
+    number: int
+    changes: tuple[Reading, ...]
+    log: tuple[str, ...]
+    alarms: tuple[str, ...]
+
+
+class Controller:
+    """Works a station whose trains are known by detectors. An event is on disk before `do` returns.
+
+    A journal that holds events is played again, and then every signal is put to danger. Times are in the seconds
+    of `clock`. If the journal cannot be written, every signal goes to danger and each further call raises InputError.
+    """
+
+    def __init__(
+        self,
+        station: Station,
+        journal: str | PathLike[str],
+        *,
+        approach_time: float = 120,
+        overlap_time: float = 120,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        if not (0 <= approach_time < inf and 0 <= overlap_time < inf):
+            raise input_error("bad-time", "a timer has no such time", "give 0 seconds or more", Location(station.file))
+        self.station = station
+        self.notes: list[str] = []
+        """What there is to say about the journal as it was found."""
+        self.seals_broken = 0
+        self._survey = survey = survey_of(station) if station.layout else None
+        built = controlled(station, survey.topology if survey else None, survey.worked if survey else ())
+        self._engine = Engine(built.machine)
+        self._outputs = Watch(self._engine.state, readings_of(built.machine))
+        self._timers = Watch(self._engine.state, {timer: timer.running for timer in built.timers})
+        self._seconds, self._clock = {"approach": approach_time, "overlap": overlap_time}, clock
+        self._due: dict[Timer, float] = {}
+        self._stopped: InputError | None = None
+        self._journal = Journal(Path(journal), station.name, digest_of(station))
+        try:
+            for record in self._journal.records(self.notes.append):
+                self._replay(record)
+            if self._journal.count:
+                self._accept(RESTART)
+        except BaseException:
+            self.close()
+            raise
+        self._wind([(timer, True) for timer in self._due])  # however long it was down, each runs afresh
+
+    def do(self, *words: Name) -> Answer:
+        """Take a command or a detector's report. Raises Refused, or InputError if it is unknown; nothing changes then."""
+        command = tuple(map(str, words))
+        if command not in self._engine.by_command or command[0] in _NOT_FOR_CLIENTS:
+            known = [other for other in self._engine.by_command if other[0] not in _NOT_FOR_CLIENTS]
+            raise unknown_command(command, known, Location(self.station.file))
+        return self._accept(command)
+
+    def poll(self) -> list[Answer]:
+        """Let the timers that are due run out. Call it when `wait` has passed, and before `do`."""
+        answers = []
+        while self.wait() == 0:
+            answers.append(self._accept(min(self._due, key=self._due.__getitem__).command))
+        return answers
+
+    def wait(self) -> float | None:
+        """The seconds until the next timer is due, or None if none runs."""
+        return max(0, min(self._due.values()) - self._clock()) if self._due else None
+
+    def outputs(self) -> list[Reading]:
+        """How everything stands, each as a noun, a name and a state."""
+        return self._outputs.holding()
+
+    @property
+    def events(self) -> int:
+        """The number of the journal's last record."""
+        return self._journal.count
+
+    def close(self) -> None:
+        at = Location(str(self._journal.path))
+        self._stopped = self._stopped or input_error("closed", "the controller is closed", "open a new one", at)
+        self._journal.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _accept(self, command: Command) -> Answer:
+        if self._stopped:
+            raise InputError(self._stopped.diagnostics)
+        before = self._engine.state.save()
+        events = self._engine.perform(command)
+        changes = self._observe(events)
+        try:
+            moment = datetime.now(UTC).isoformat(timespec="milliseconds")
+            self._journal.append({"time": moment, "do": command, "changes": changes})
+        except InputError as error:
+            self._stopped = error
+            self._engine.state.load(before)
+            self._observe([*events, *self._engine.perform(RESTART)])
+            self._due.clear()
+            raise
+        self.seals_broken += events[0].action.sealed
+        log = tuple(f"{event.action.actor} {event.action.text}" for event in events)
+        alarms = [event.action.text for event in events if event.action.actor == UNEXPLAINED]
+        return Answer(self.events, changes, log, (*alarms, *(alarm for event in events for alarm in event.alarms)))
+
+    def _observe(self, events: Sequence[Event]) -> tuple[Reading, ...]:
+        changed = [literal for event in events for literal in event.changed]
+        self._wind(self._timers.update(changed))
+        return tuple(reading for reading, holds in self._outputs.update(changed) if holds)
+
+    def _wind(self, timers: Sequence[tuple[Timer, bool]]) -> None:
+        for timer, runs in timers:
+            if runs:
+                self._due[timer] = self._clock() + self._seconds[timer.kind]
+            else:
+                self._due.pop(timer, None)
+
+    def _replay(self, record: Record) -> None:
+        """Each record must do now what it did then."""
+        try:
+            events = self._engine.perform(tuple(record["do"]))
+            if set(self._observe(events)) == set(map(tuple, record["changes"])):
+                self.seals_broken += events[0].action.sealed
+                return
+        except (Refused, KeyError, TypeError):
+            pass
+        at = Location(str(self._journal.path), record["n"] + 1)
+        remedy = "use the stellwerk that wrote it, or start a new journal when no train is moving"
+        raise input_error("journal-differs", "this record does not have the effect that it had", remedy, at)

@@ -1,0 +1,41 @@
+import json
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, BinaryIO
+
+import typer
+
+import stellwerk
+from stellwerk.cli.common import File, exits
+from stellwerk.views.terminal import say
+
+ApproachTime = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="The time release of a route.")]
+OverlapTime = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="How long an overlap outlasts its route.")]
+
+
+def control(
+    file: File,
+    journal: Annotated[Path, typer.Option(metavar="PATH", help="Where events are kept, and taken up after a stop.")],
+    approach_time: ApproachTime = 120,
+    overlap_time: OverlapTime = 120,
+) -> None:
+    """Work a simulator or a model railway, by JSON lines."""
+    from stellwerk.views.control_lines import conversation
+
+    with exits():
+        station = stellwerk.load(file)
+        with stellwerk.Controller(station, journal, approach_time=approach_time, overlap_time=overlap_time) as box:
+            say(box.notes, sys.stderr)
+            with suppress(KeyboardInterrupt):
+                for message in conversation(box, _standard_input()):
+                    print(json.dumps(message), flush=True)
+
+
+def _standard_input() -> BinaryIO:
+    """A reader of its own, because Python aborts if it ends while a thread waits on `sys.stdin`."""
+    try:
+        return os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    except OSError:
+        return sys.stdin.buffer

@@ -1,0 +1,80 @@
+"""The machine of the controller: the interlocking that is proved, with detectors and timers in place of trains.
+
+The builders' actions only gain locks here, and signals only go back sooner. The one exception is the sealed
+releases, which cannot know where a train is, and are left to whoever breaks the seal.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from stellwerk.machine.builder import Builder
+from stellwerk.machine.detectors import Detectors
+from stellwerk.machine.eyes import add_eyes
+from stellwerk.machine.frame import Frame
+from stellwerk.machine.mechanical import Mechanical
+from stellwerk.machine.pressure_rails import PressureRails
+from stellwerk.machine.railway import Railway
+from stellwerk.machine.releasing import Releasing
+from stellwerk.machine.replacers import Replacers
+from stellwerk.machine.route_setting import RouteSetting
+from stellwerk.machine.system import Action, Command, Effect, Machine
+from stellwerk.machine.timers import Timer, add_timers
+from stellwerk.model.plans import Plan
+from stellwerk.model.station import Station
+from stellwerk.model.topology import Topology
+
+RESTART: Command = ("restart",)
+
+
+@dataclass(frozen=True, slots=True)
+class Controlled:
+    machine: Machine
+    timers: list[Timer]
+
+
+def controlled(station: Station, topology: Topology | None, plans: Sequence[Plan]) -> Controlled:
+    builder = Builder()
+    frame = Frame(builder, station)
+    replacers, timers = Replacers(builder, frame), list[Timer]()
+    to_danger: list[Effect] = []
+    if topology is None:
+        replacers.add_to_bare_frame()
+    else:
+        railway = Railway.lay(builder, station, topology, frame.reversed)
+        detectors = Detectors(railway)
+        if station.is_mechanical:
+            box = Mechanical(railway, frame, plans)
+            PressureRails(box)
+            box.secure(by_sight=add_eyes(box))
+            replacers.add_to_station(box, detectors)
+        else:
+            setting = RouteSetting(railway, plans)
+            Releasing(setting)
+            timers = add_timers(setting)
+            detectors.guard_routes(setting)
+            to_danger = [Effect(-leg.shown) for row in setting.rows for leg in row.legs]
+        detectors.add_events()
+        _add_outputs(railway)
+        _leave_seals_to_the_staff(railway)
+    builder.action(Action("controller", "puts every signal to danger", (RESTART,), effects=to_danger + replacers.all()))
+    return Controlled(builder.machine, timers)
+
+
+def _add_outputs(railway: Railway) -> None:
+    builder, readings = railway.builder, railway.builder.machine.readings
+    for piece in railway.topology.drive_of:
+        secured = railway.controls.secured[piece]
+        readings["points", piece] |= {"locked": secured, "free": -secured}
+    for name in railway.layout.signals:
+        if ("signal", name) not in readings:
+            builder.reading("signal", name, railway.controls.clear.get(name) or builder.gate([]), "clear", "danger")
+    for name in railway.layout.pieces:
+        del readings["track", name]
+
+
+def _leave_seals_to_the_staff(railway: Railway) -> None:
+    """A failed track circuit looks like a train, and it is for just that case that a sealed release exists."""
+    machine, occupied = railway.builder.machine, set(railway.occupancy.occupied.values())
+    for action in machine.actions:
+        if action.sealed:
+            action.locks = [lock for lock in action.locks if not lock.assumption or occupied.isdisjoint(lock.cube)]
