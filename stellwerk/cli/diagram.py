@@ -1,0 +1,19 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stellwerk
+from stellwerk.cli.common import File, exits
+from stellwerk.views.saving import save_by_suffix
+
+
+def diagram(
+    file: File,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.svg", help="The picture to write.")],
+    route: Annotated[str | None, typer.Option(metavar="NAME", help="Light its path, overlap and flank.")] = None,
+) -> None:
+    """Draw a station's track."""
+    with exits():
+        station = stellwerk.load(file)
+        save_by_suffix(output, {".svg": lambda: stellwerk.diagram(station, route=route).svg}, station.file)

@@ -1,0 +1,86 @@
+"""`diagram`: a station's track as an SVG picture."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from importlib.resources import files
+from typing import TYPE_CHECKING
+
+from stellwerk.model.source import Location, input_error, listing
+from stellwerk.model.station import Station
+from stellwerk.runtime.watch import Watch
+from stellwerk.views.scenes import Scene, at_rest, route_scene, scene_of, visible
+from stellwerk.views.schematic.arranging import arranged
+from stellwerk.views.schematic.drawing import Drawing
+from stellwerk.views.schematic.given import as_given
+from stellwerk.views.schematic.ink import text_of
+from stellwerk.views.schematic.lineside import add_ends, add_rails, add_signals
+
+if TYPE_CHECKING:
+    from stellwerk.api.simulation import Simulation
+
+_MARGIN = 16
+
+
+@dataclass(frozen=True, slots=True)
+class Diagram:
+    """`svg` is a whole SVG document. Jupyter shows it inline."""
+
+    svg: str = field(repr=False)
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+def diagram(subject: Station | Simulation, *, route: str | None = None) -> Diagram:
+    """The track of a station, or of a simulation as it stands now. `route` lights a route's path, overlap and flank."""
+    station = subject if isinstance(subject, Station) else subject.station
+    if station.layout is None or not station.layout.pieces:
+        remedy = "describe its track, or draw its locking with `stellwerk derive -o OUT.svg`"
+        raise input_error("no-layout", "the station has no track to draw", remedy, Location(station.file))
+    if isinstance(subject, Station):
+        scene = at_rest(station.layout)
+    else:
+        scene = scene_of(station.layout, Watch(subject._engine.state, visible(subject._assembly)).holding())
+    if route is not None:
+        scene |= _lit(station, route)
+    return Diagram(track_svg(station, scene, style=web_file("diagram.css")))
+
+
+def web_file(name: str) -> str:
+    return files("stellwerk.views").joinpath("web", name).read_text(encoding="utf-8")
+
+
+def track_svg(station: Station, scene: Scene, style: str = "") -> str:
+    """Without a `style`, it takes that of the page that it stands in."""
+    layout = station.layout
+    assert layout is not None
+    drawing = Drawing(layout, as_given(layout) or arranged(layout), scene)
+    drawing.add_track()
+    add_ends(drawing)
+    add_signals(drawing)
+    add_rails(drawing)
+    drawing.add_names()
+    box = drawing.sheet.bounds()
+    left, top = round(box.left) - _MARGIN, round(box.top) - _MARGIN
+    width, height = round(box.right) + _MARGIN - left, round(box.bottom) + _MARGIN - top
+    lines = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" class="stw" role="img" width="{width}" height="{height}" '
+        f'viewBox="{left} {top} {width} {height}"><title>{text_of(station.name)}: track diagram</title>',
+        f"<style>{style}</style>" * bool(style),
+        f'<rect x="{left}" y="{top}" width="{width}" height="{height}" fill="#fff"/>',
+        *drawing.parts,
+        "</svg>\n",
+    ]
+    return "\n".join(lines)
+
+
+def _lit(station: Station, route: str) -> Scene:
+    from stellwerk.design.survey import survey_of
+
+    survey = survey_of(station)
+    plans = {plan.route.name: plan for plan in survey.table or survey.worked}
+    if route not in plans:
+        remedy = f"name one such as {listing(list(plans)[:6], 'or')}" if plans else "it has none"
+        raise input_error("unknown-name", f"this station has no route {route}", remedy, Location(station.file))
+    return route_scene(survey.topology, plans[route])

@@ -1,0 +1,1 @@
+"""The track diagram: where everything lies, and how it is drawn."""

@@ -1,0 +1,162 @@
+"""Lays a layout out by itself: each run on a row, with a diagonal at each end that needs one."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
+
+from stellwerk.model.layout import Layout, Port
+from stellwerk.views.schematic.runs import Run, Runs, Span
+from stellwerk.views.schematic.shapes import Line, Shapes, cut, length_of, text_width
+from stellwerk.views.schematic.spacing import Spacing
+from stellwerk.views.schematic.stacking import Stack, Stacking
+
+_ROW = 32
+"""Two tracks are two rows apart, and a crossover passes through the row between."""
+_SLANT = 24
+_LEAD = 18
+_SIGNAL = 40
+
+
+def arranged(layout: Layout) -> Shapes:
+    runs, top = Runs(layout), 0.0
+    shapes, room = Shapes(breaks=runs.breaks), _room_for_signals(layout)
+    for part in runs.parts:
+        top = _Part(layout, part, room).draw(shapes, top) + 4 * _ROW
+    return shapes
+
+
+def _room_for_signals(layout: Layout) -> dict[Port, float]:
+    """By the port of the piece that they stand beside."""
+    room: dict[Port, float] = defaultdict(float)
+    for signal in layout.signals.values():
+        if signal.into:
+            port = layout.joints[signal.into]
+            room[port] = max(room[port], _SIGNAL + text_width(signal.name))
+    for signal in layout.signals.values():
+        for post in [post for home in signal.repeats if (post := layout.signals[home].into)][:1]:
+            room[layout.joints[post]] += _SIGNAL + text_width(signal.name)
+    return room
+
+
+class _Part:
+    def __init__(self, layout: Layout, runs: Sequence[Run], room: dict[Port, float]) -> None:
+        self._layout, self._runs, self._room = layout, runs, room
+        self._stacking = Stacking(layout, runs)
+        self._nodes = list(dict.fromkeys(port.piece for run in runs for port in (run.left, run.right)))
+        self._row: dict[Hashable, int] = {}
+        rough = self._lengths().solve()
+        self._nodes.sort(key=rough.__getitem__)
+        self._row = self._rows(self._stacking.stacks(self._nodes))
+        spacing = self._lengths()
+        self._keep_rows_apart(spacing)
+        self._x = spacing.solve()
+
+    def _is_link(self, run: Run) -> bool:
+        """With nothing on it or beside it, it may be all diagonal."""
+        return not run.spans and all(port.leg and not self._room[port] for port in (run.left, run.right))
+
+    def _rows(self, stacks: Sequence[Stack]) -> dict[Hashable, int]:
+        spacing = Spacing()
+        for upper, lower in dict.fromkeys(pair for stack in stacks for pair in pairwise(stack)):
+            spacing.apart(upper, lower, 1 if self._is_link(upper) or self._is_link(lower) else 2)
+        for node, before, after in zip(self._nodes, [(), *stacks], stacks, strict=False):
+            sides = [[run for run in before if run.right.piece == node], [r for r in after if r.left.piece == node]]
+            piece = self._layout.pieces.get(node)
+            is_scissors = piece and not piece.positions and all(map(self._is_link, sides[0] + sides[1]))
+            for side, is_arriving in zip(sides, (True, False), strict=True):
+                if is_scissors and len(side) == 2:
+                    spacing.apart(side[0], node, 1)
+                    spacing.apart(node, side[1], 1)
+                for run in side:
+                    leg = (run.right if is_arriving else run.left).leg
+                    is_main = piece is not None and leg in piece.ways[0][:2]
+                    spacing.near(node, run, 60 if len(side) == 1 else 3 + 2 * is_main + 3 * (not self._is_link(run)))
+        return spacing.solve()
+
+    def _slant(self, run: Run, port: Port) -> int:
+        return _SLANT * abs(self._row[run] - self._row[port.piece]) if self._row else _SLANT
+
+    def _width(self, span: Span) -> float:
+        label, signals = text_width(span[0].piece), [self._room[port] for port in span]
+        return max(48, label + 20 + sum(signals), label + 2 * max(signals) if label < 60 else 0)
+
+    def _lengths(self) -> Spacing:
+        spacing = Spacing()
+        for run in self._runs:
+            slants = self._slant(run, run.left) + self._slant(run, run.right)
+            names = sum(text_width(port.piece) for port in (run.left, run.right) if port.leg)
+            if not self._is_link(run):
+                flat = sum(map(self._width, run.spans)) + sum(self._lead(port) for port in (run.left, run.right))
+                least = slants + max(flat, 48, names / 2 + 24 - slants)
+            elif self._row and abs(self._row[run.left.piece] - self._row[run.right.piece]) * _SLANT == slants > 0:
+                least = slants
+            else:
+                least = slants + max(40, names / 2 + 24)
+            spacing.apart(run.left.piece, run.right.piece, least, 1 if run.spans and run.left.leg and run.right.leg else 4)
+        return spacing
+
+    def _lead(self, port: Port) -> float:
+        return max(_LEAD, self._room[port]) if port.leg else 0
+
+    def _keep_rows_apart(self, spacing: Spacing) -> None:
+        """What the search met one after the other must stay so, wherever it shares a row."""
+        order = {node: index for index, node in enumerate(self._nodes)}
+        rows: dict[int, list[tuple[str, float, str, float]]] = defaultdict(list)
+        for run in self._runs:
+            reach = [
+                -self._slant(run, port) if port.leg else 20 + max(text_width(port.piece), self._room[port])
+                for port in (run.left, run.right)
+            ]
+            rows[self._row[run]].append((run.left.piece, -reach[0], run.right.piece, reach[1]))
+            for node, sign in ((run.left.piece, 1), (run.right.piece, -1)):
+                low, high = sorted((self._row[node], self._row[run]))
+                for row in range(low + 1, high):
+                    offset = sign * _SLANT * abs(row - self._row[node])
+                    rows[row].append((node, offset, node, offset))
+        for items in rows.values():
+            items.sort(key=lambda item: (order[item[0]], order[item[2]]))
+            for index, (start, start_offset, _, _) in enumerate(items):
+                for _, _, end, end_offset in items[max(index - 3, 0) : index]:
+                    if order[end] < order[start]:
+                        spacing.apart(end, start, end_offset + 2 * _SLANT - start_offset)
+
+    def draw(self, shapes: Shapes, top: float) -> float:
+        """Gives the height of its lowest track."""
+        highest = min(self._row[run] for run in self._runs)
+        y = {key: top + _ROW * (row - highest) for key, row in self._row.items()}
+        for run in self._runs:
+            (x0, y0), (x1, y1) = ((self._x[port.piece], y[port.piece]) for port in (run.left, run.right))
+            start, end = x0 + self._slant(run, run.left), x1 - self._slant(run, run.right)
+            if run.spans:
+                self._draw_spans(shapes, run, [(x0, y0), (start, y[run])], [(x1, y1), (end, y[run])])
+                continue
+            line: Line = [(x0, y0), (start, y[run]), (end, y[run]), (x1, y1)]
+            joint = length_of(line) * (0 if not run.left.leg else 1 if not run.right.leg else 0.5)
+            if not self._is_link(run) and run.left.leg and run.right.leg:
+                leads = self._lead(run.left), self._lead(run.right)
+                joint = length_of(line[:2]) + (end - start) * leads[0] / sum(leads)
+            near, far = cut(line, joint)
+            shapes.legs |= {port: leg for port, leg in ((run.left, near), (run.right, far[::-1])) if port.leg}
+        return max(y[run] for run in self._runs)
+
+    def _draw_spans(self, shapes: Shapes, run: Run, left: Line, right: Line) -> None:
+        """Where there is room, the joints beyond both legs of a set of points are level with each other."""
+        widths, y = list(map(self._width, run.spans)), left[1][1]
+        start, end = left[1][0] + self._lead(run.left), right[1][0] - self._lead(run.right)
+        beside = (self._stacking.leaving[run.left.piece], self._stacking.arriving[run.right.piece])
+        shifts = [
+            max(self._slant(other, port) for other in others) - self._slant(run, port)
+            for others, port in zip(beside, (run.left, run.right), strict=True)
+        ]
+        if sum(shifts) <= end - start - sum(widths) + 1:
+            start, end = start + shifts[0], end - shifts[1]
+        lengths = [self._layout.pieces[span[0].piece].length or 0 for span in run.spans]
+        longest = max(range(len(widths)), key=lambda index: (lengths[index], widths[index]))
+        widths[longest] += end - start - sum(widths)
+        for port, line, x in ((run.left, left, start), (run.right, right, end)):
+            if port.leg:
+                shapes.legs[port] = list(dict.fromkeys([*line, (x, y)]))
+        for (near, far), width in zip(run.spans, widths, strict=True):
+            middle = (start + width / 2, y)
+            shapes.legs |= {near: [middle, (start, y)], far: [middle, (start + width, y)]}
+            start += width
