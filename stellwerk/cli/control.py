@@ -1,4 +1,3 @@
-import json
 import os
 import sys
 from contextlib import suppress
@@ -22,7 +21,7 @@ def control(
     overlap_time: OverlapTime = 120,
 ) -> None:
     """Work a simulator or a model railway, by JSON lines."""
-    from stellwerk.views.control_lines import conversation
+    from stellwerk.views.control_lines import conversation, json_line
 
     with exits():
         station = stellwerk.load(file)
@@ -30,7 +29,7 @@ def control(
             say(box.notes, sys.stderr)
             with suppress(KeyboardInterrupt):
                 for message in conversation(box, _standard_input()):
-                    print(json.dumps(message), flush=True)
+                    print(json_line(message), flush=True)
 
 
 def _standard_input() -> BinaryIO:

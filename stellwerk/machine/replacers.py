@@ -30,7 +30,9 @@ class Replacers:
         for name, variable in coupled.items():
             clear = (variable, box.railway.controls.clear[name])
             homes = [(*clear, coupled[home]) for home in signals[name].repeats if home in coupled]
-            builder.reading("signal", name, builder.gate(homes if signals[name].repeats else [clear]), "clear", "danger")
+            builder.reading(
+                "signal", name, builder.gate(homes if signals[name].repeats else [clear]), "clear", "danger"
+            )
         for road in box.roads:
             self._guard(box, road, detectors)
 

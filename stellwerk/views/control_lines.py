@@ -66,6 +66,11 @@ def answer_to(controller: Controller, line: bytes) -> Message:
         return {"type": "error", **echo, "code": found.code, "message": f"{found.cause}; {found.remedy}"}
 
 
+def json_line(message: Message) -> str:
+    """In ASCII, so that no name can break the line or its encoding."""
+    return json.dumps(message)
+
+
 def request_in(line: bytes) -> Message:
     if len(line) > LONGEST_LINE:
         raise _malformed(f"the line is past the limit of {LONGEST_LINE:,} bytes")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from stellwerk.model.source import Location, input_error, listing
 from stellwerk.model.station import Station
 from stellwerk.runtime.watch import Watch
-from stellwerk.views.scenes import Scene, at_rest, route_scene, scene_of, visible
+from stellwerk.views.scenes import Scene, Stage, at_rest, route_scene, visible
 from stellwerk.views.schematic.arranging import arranged
 from stellwerk.views.schematic.drawing import Drawing
 from stellwerk.views.schematic.given import as_given
@@ -41,7 +41,7 @@ def diagram(subject: Station | Simulation, *, route: str | None = None) -> Diagr
     if isinstance(subject, Station):
         scene = at_rest(station.layout)
     else:
-        scene = scene_of(station.layout, Watch(subject._engine.state, visible(subject._assembly)).holding())
+        scene = Stage(station.layout).show(Watch(subject._engine.state, visible(subject._assembly)).holding())
     if route is not None:
         scene |= _lit(station, route)
     return Diagram(track_svg(station, scene, style=web_file("diagram.css")))
@@ -65,12 +65,13 @@ def track_svg(station: Station, scene: Scene, style: str = "") -> str:
     left, top = round(box.left) - _MARGIN, round(box.top) - _MARGIN
     width, height = round(box.right) + _MARGIN - left, round(box.bottom) + _MARGIN - top
     lines = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" class="stw" role="img" width="{width}" height="{height}" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" role="img" width="{width}" height="{height}" '
         f'viewBox="{left} {top} {width} {height}"><title>{text_of(station.name)}: track diagram</title>',
         f"<style>{style}</style>" * bool(style),
         f'<rect x="{left}" y="{top}" width="{width}" height="{height}" fill="#fff"/>',
+        '<g class="stw">' if style else '<g class="stw" id="track">',
         *drawing.parts,
-        "</svg>\n",
+        "</g></svg>\n",
     ]
     return "\n".join(lines)
 

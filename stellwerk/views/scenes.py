@@ -7,12 +7,12 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from stellwerk.runtime.watch import Reading, readings_of
-from stellwerk.views.schematic.drawing import head_key, key, way_key
+from stellwerk.views.schematic.drawing import head_noun, key, way_key
 
 if TYPE_CHECKING:
     from stellwerk.api.assembly import Assembly
     from stellwerk.machine.system import Cube
-    from stellwerk.model.layout import Layout
+    from stellwerk.model.layout import Layout, Piece
     from stellwerk.model.plans import Plan
     from stellwerk.model.topology import Passage, Topology
 
@@ -26,27 +26,55 @@ def visible(assembly: Assembly) -> dict[Reading, Cube]:
         occupancy = railway.occupancy
         for index, body in enumerate((occupancy.running, *(slide.body for slide in occupancy.slides.values()))):
             for port, variable in body.head.items():
-                noun, _, name = head_key(port).partition(":")
-                readings[noun, name, f"overrun{index}" if index else "running"] = (variable,)
+                readings[head_noun(port), port.piece, f"here{index}"] = (variable,)
         readings |= {("track", piece, "held"): (held,) for piece, held in railway.controls.held.items()}
     return readings
 
 
-def scene_of(layout: Layout | None, readings: Iterable[Reading]) -> Scene:
-    scene: Scene = defaultdict(list)
-    for noun, name, state in readings:
-        scene[key(noun, name)].append("here" if noun.startswith("head ") else state)
-    for section in layout.sections.values() if layout else ():
-        shown = scene.get(key("section", section.name), [])
-        for name in section.pieces:
+class Stage:
+    """Turns readings into a scene, and their changes into changes of the scene."""
+
+    def __init__(self, layout: Layout | None) -> None:
+        self._layout = layout
+        self._read: dict[str, dict[str, None]] = defaultdict(dict)
+        sections = layout.sections.values() if layout else ()
+        self._section_of = {piece: section.name for section in sections for piece in section.pieces}
+
+    def show(self, readings: Iterable[Reading]) -> Scene:
+        return self.change((reading, True) for reading in readings)
+
+    def change(self, changes: Iterable[tuple[Reading, bool]]) -> Scene:
+        layout, touched, pieces = self._layout, dict[str, None](), dict[str, None]()
+        for (noun, name, state), holds in changes:
+            touched[its_key := key(noun, name)] = None
+            if holds:
+                self._read[its_key][state] = None
+            else:
+                self._read[its_key].pop(state, None)
+            if layout and noun in ("section", "track", "points"):
+                pieces |= dict.fromkeys(layout.sections[name if noun == "section" else self._section_of[name]].pieces)
+        scene = {its_key: list(self._read[its_key]) for its_key in touched}
+        for name in pieces:
             assert layout is not None
-            track, points = scene[key("track", name)], scene.get(key("points", name), [])
-            # A simulation knows where the train is within a section; a controller does not.
-            words = ["occupied"] * ("occupied" in (track or shown)) + ["locked"] * ("held" in track or "locked" in shown)
-            track += ["bolted"] * ("locked" in points)
-            for index, way in enumerate(layout.pieces[name].ways):
-                scene[way_key(name, index)] = ["lies", *words] if not way.position or way.position in points else []
-    return dict(scene)
+            scene |= self._piece(layout.pieces[name])
+        return scene
+
+    def _piece(self, piece: Piece) -> Scene:
+        track, points = (self._read[key(noun, piece.name)] for noun in ("track", "points"))
+        section = self._read[key("section", self._section_of[piece.name])]
+        # A simulation knows where a train is within a section; a controller does not.
+        words = ["lies", *["occupied"] * ("occupied" in (track or section))]
+        words += ["locked"] * ("held" in track or "locked" in section)
+        words += ["failed"] * ("occupied" in section and "occupied" not in words and not self._has_train(piece))
+        scene = {key("track", piece.name): [*track, *["bolted"] * ("locked" in points)]}
+        for index, way in enumerate(piece.ways):
+            scene[way_key(piece.name, index)] = words if not way.position or way.position in points else []
+        return scene
+
+    def _has_train(self, piece: Piece) -> bool:
+        assert self._layout is not None
+        pieces = self._layout.sections[self._section_of[piece.name]].pieces
+        return any("occupied" in self._read[key("track", name)] for name in pieces)
 
 
 def at_rest(layout: Layout) -> Scene:

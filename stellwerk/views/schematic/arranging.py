@@ -15,6 +15,8 @@ _ROW = 32
 _SLANT = 24
 _LEAD = 18
 _SIGNAL = 40
+_LONG_TRACK = 200
+_NEARLY_LEVEL = 300
 
 
 def arranged(layout: Layout) -> Shapes:
@@ -50,6 +52,7 @@ class _Part:
         spacing = self._lengths()
         self._keep_rows_apart(spacing)
         self._x = spacing.solve()
+        self._line_up_ends()
 
     def _is_link(self, run: Run) -> bool:
         """With nothing on it or beside it, it may be all diagonal."""
@@ -61,24 +64,40 @@ class _Part:
             spacing.apart(upper, lower, 1 if self._is_link(upper) or self._is_link(lower) else 2)
         for node, before, after in zip(self._nodes, [(), *stacks], stacks, strict=False):
             sides = [[run for run in before if run.right.piece == node], [r for r in after if r.left.piece == node]]
-            piece = self._layout.pieces.get(node)
+            piece, level = self._layout.pieces.get(node), self._level_road(node)
             is_scissors = piece and not piece.positions and all(map(self._is_link, sides[0] + sides[1]))
             for side, is_arriving in zip(sides, (True, False), strict=True):
                 if is_scissors and len(side) == 2:
                     spacing.apart(side[0], node, 1)
                     spacing.apart(node, side[1], 1)
                 for run in side:
-                    leg = (run.right if is_arriving else run.left).leg
-                    is_main = piece is not None and leg in piece.ways[0][:2]
-                    spacing.near(node, run, 60 if len(side) == 1 else 3 + 2 * is_main + 3 * (not self._is_link(run)))
+                    is_main = self._is_main(run.right if is_arriving else run.left)
+                    weight = 3 + 3 * is_main + 2 * (not self._is_link(run))
+                    spacing.near(
+                        node, run, 60 if len(side) == 1 else 30 if run in level and not is_scissors else weight
+                    )
         return spacing.solve()
+
+    def _is_main(self, port: Port) -> bool:
+        piece = self._layout.pieces.get(port.piece)
+        return piece is not None and len(piece.legs) == 3 and port.leg in piece.ways[0][:2]
+
+    def _level_road(self, node: str) -> tuple[Run, ...]:
+        """Of the two roads over a crossing or a slip, the one that is more like a running line."""
+
+        def merit(road: tuple[Run, Run]) -> int:
+            far_ends = zip(road, (road[0].left, road[1].right), strict=True)
+            return sum(bool(run.spans) or self._is_main(port) for run, port in far_ends)
+
+        return max(self._stacking.straight_on(node).items(), key=merit, default=())
 
     def _slant(self, run: Run, port: Port) -> int:
         return _SLANT * abs(self._row[run] - self._row[port.piece]) if self._row else _SLANT
 
     def _width(self, span: Span) -> float:
         label, signals = text_width(span[0].piece), [self._room[port] for port in span]
-        return max(48, label + 20 + sum(signals), label + 2 * max(signals) if label < 60 else 0)
+        least = 130 if (self._layout.pieces[span[0].piece].length or 0) >= _LONG_TRACK else 48
+        return max(least, label + 20 + sum(signals), label + 16 + 2 * max(signals) if label < 60 else 0)
 
     def _lengths(self) -> Spacing:
         spacing = Spacing()
@@ -92,7 +111,9 @@ class _Part:
                 least = slants
             else:
                 least = slants + max(40, names / 2 + 24)
-            spacing.apart(run.left.piece, run.right.piece, least, 1 if run.spans and run.left.leg and run.right.leg else 4)
+            spacing.apart(
+                run.left.piece, run.right.piece, least, 1 if run.spans and run.left.leg and run.right.leg else 4
+            )
         return spacing
 
     def _lead(self, port: Port) -> float:
@@ -119,6 +140,20 @@ class _Part:
                 for _, _, end, end_offset in items[max(index - 3, 0) : index]:
                     if order[end] < order[start]:
                         spacing.apart(end, start, end_offset + 2 * _SLANT - start_offset)
+
+    def _line_up_ends(self) -> None:
+        """An end near the edge of the sheet runs out to it, if nothing lies in its way."""
+        x, row = self._x, self._row
+        for sign, ends in ((-1, self._stacking.arriving), (1, self._stacking.leaving)):
+            edge = sign * max(sign * x[node] for node in self._nodes)
+            for node in (node for node in self._nodes if not ends[node] and abs(edge - x[node]) < _NEARLY_LEVEL):
+                beyond = (r for r in self._runs if sign * x[(r.right if sign > 0 else r.left).piece] > sign * x[node])
+                rows = (
+                    [row[r], *(row[n] for n in (r.left.piece, r.right.piece) if sign * (x[n] - x[node]) > -99)]
+                    for r in beyond
+                )
+                if not any(min(taken) - 1 <= row[node] <= max(taken) + 1 for taken in rows):
+                    x[node] = edge
 
     def draw(self, shapes: Shapes, top: float) -> float:
         """Gives the height of its lowest track."""

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from math import dist
 
 from stellwerk.model.layout import Layout, Piece, Port
-from stellwerk.views.schematic.ink import LABEL_HEIGHT, label, number, path, placed, text_of
+from stellwerk.views.schematic.ink import LABEL_HEIGHT, label, number, path, placed, spelled, text_of
 from stellwerk.views.schematic.shapes import Line, Point, Shapes, cut, length_of, text_width
 from stellwerk.views.schematic.sheet import Box, Sheet
 
@@ -16,15 +16,19 @@ _GAP = 13
 
 
 def key(noun: str, name: str) -> str:
-    return f"{noun}:{name}"
+    return spelled(f"{noun}:{name}")
 
 
 def way_key(piece: str, index: int) -> str:
-    return f"way{index}:{piece}"
+    return key(f"way{index}", piece)
+
+
+def head_noun(port: Port) -> str:
+    return f"head {port.leg}"
 
 
 def head_key(port: Port) -> str:
-    return f"head {port.leg}:{port.piece}"
+    return key(head_noun(port), port.piece)
 
 
 class Drawing:
@@ -65,7 +69,7 @@ class Drawing:
 
     def _lines(self, piece: Piece) -> Iterator[str]:
         legs = {leg: self.shapes.legs[Port(piece.name, leg)] for leg in piece.legs}
-        stubs = {leg: cut(line, min(_GAP, 0.7 * length_of(line)))[1] for leg, line in legs.items()}
+        stubs = {leg: cut(line, min(_GAP, 0.55 * length_of(line)))[1] for leg, line in legs.items()}
         for leg, line in legs.items() if piece.positions else ():
             is_toe = len(legs) > 2 and all(leg in way[:2] for way in piece.ways)
             yield path(line if is_toe else stubs[leg], "leg")
@@ -76,7 +80,7 @@ class Drawing:
                 line = [*curve[0][::-1], *curve[1]]
                 yield path([curve[0][0], curve[1][0]], "slip")
             kind = "way movable" if way.position else "way"
-            yield f'<g{self.keyed(way_key(piece.name, index))}>{path(line, "glow")}{path(line, kind)}</g>'
+            yield f"<g{self.keyed(way_key(piece.name, index))}>{path(line, 'glow')}{path(line, kind)}</g>"
         middle = next(iter(legs.values()))[0]
         if piece.kind == "derailer":
             yield placed(middle, (1, 0), '<path class="derailer" d="M-7-5L7-5 7-13z"/>')

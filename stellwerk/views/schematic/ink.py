@@ -9,8 +9,13 @@ from stellwerk.views.terminal import printable
 LABEL_HEIGHT = 14
 
 
+def spelled(name: str) -> str:
+    """With the characters that XML forbids or changes written out."""
+    return name if name.isprintable() else re.sub("[\ufffe\uffff\t\n]", lambda odd: repr(odd[0])[1:-1], printable(name))
+
+
 def text_of(name: str) -> str:
-    return escape(re.sub("[\ufffe\uffff\t\n]", lambda odd: repr(odd[0])[1:-1], printable(name)))
+    return escape(spelled(name))
 
 
 def number(value: float) -> str:

@@ -13,6 +13,7 @@ _ASPECTS = '<path class="stop" d="M7-4V4"/><path class="go" d="M3 0H11M8-3L11 0 
 _HEADS = {
     "main": '<circle class="lamp" cx="7" r="7"/>',
     "shunt": '<rect class="lamp" x="1" y="-6" width="12" height="12"/>',
+    "marker": '<path class="lamp" d="M1-8L17 0 1 8z"/>',
     "distant": '<path class="lamp warner" d="M-1 0L7-8 15 0 7 8z"/>',
 }
 _LENGTH, _HEIGHT, _BESIDE = 30, 16, 16
@@ -44,7 +45,9 @@ def add_rails(drawing: Drawing) -> None:
         port = rail.port if rail.port in drawing.shapes.legs else drawing.layout.joints[rail.port]
         x, y = drawing.shapes.legs[port][-1]
         drawing.sheet.take(Box.around((x, y), 20, 12))
-        bar = '<rect class="treadle" x="-10" y="-5" width="20" height="10"/><path class="cross" d="M-6-3L6 3M-6 3L6-3"/>'
+        bar = (
+            '<rect class="treadle" x="-10" y="-5" width="20" height="10"/><path class="cross" d="M-6-3L6 3M-6 3L6-3"/>'
+        )
         shifts = (0, text_width(rail.name) / 2 + 4, -text_width(rail.name) / 2 - 4)
         text = drawing.name(rail.name, "name faint", [(x + s, y + side) for s in shifts for side in (-15, 15)], (x, y))
         drawing.group("window", rail.name, f"pressure rail {rail.name}", drawing.at_port(port, bar) + text)
@@ -76,7 +79,7 @@ def _add_signal(drawing: Drawing, signal: Signal, post: Port) -> None:
     (middle_x, middle_y), is_wanted = drawing.sheet.place(width, _HEIGHT, wanted, (x, y))
     at = (middle_x + way * (width / 2 - 15), middle_y)
     symbol = placed(at, (way, 0), _MAST + _HEADS.get(signal.kind, _HEADS["main"]) + _ASPECTS)
-    is_beside = is_wanted and 0 < way * (middle_y - y) and abs(dy) < 0.2
+    is_beside = is_wanted and way * (middle_y - y) > 0 and abs(dy) < 0.2
     leader = "" if is_beside or not signal.into else path([(x, y), (at[0] + way * 7, at[1])], "leader")
     text = label(signal.name, (middle_x - way * (_LENGTH / 2 + 1), middle_y), "name number")
     drawing.group("signal", signal.name, f"{signal.kind} signal {signal.name}", leader + symbol + text)

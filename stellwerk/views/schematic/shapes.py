@@ -37,7 +37,7 @@ def length_of(line: Line) -> float:
 def cut(line: Line, at: float) -> tuple[Line, Line]:
     """The line up to that distance along it, and the rest."""
     for index, (a, b) in enumerate(pairwise(line)):
-        if 0 < (step := dist(a, b)) and at <= step + 1e-6:
+        if (step := dist(a, b)) > 0 and at <= step + 1e-6:
             point = (a[0] + (b[0] - a[0]) * at / step, a[1] + (b[1] - a[1]) * at / step)
             return _tidy([*line[: index + 1], point]), _tidy([point, *line[index + 1 :]])
         at -= step
@@ -58,7 +58,11 @@ def shortened(name: str) -> str:
 def text_width(name: str) -> float:
     """At 12 pixels. The drawing holds each label to this width, whatever font the reader has."""
     return sum(
-        12 if east_asian_width(char) in "WF" or char in "MWmw@…" else 4 if char in "ijlI.,:;'/|!ftr ()" else 8.2
+        12
+        if east_asian_width(char) in "WF" or char in "MWmw@…"
+        else 4
+        if char in "ijlI.,:;'/|!ftr ()"
+        else 8.2
         if char.isupper()
         else 7
         for char in shortened(name)

@@ -31,7 +31,9 @@ class Spacing:
         graph.add_nodes_from((node, {"demand": self._pull[node]}) for node in self._numbers.values())
         graph.add_weighted_edges_from((low, high, -least) for (low, high), least in self._least.items())
         flow = nx.network_simplex(graph)[1]
-        graph.add_weighted_edges_from((high, low, least) for (low, high), least in self._least.items() if flow[low][high])
+        graph.add_weighted_edges_from(
+            (high, low, least) for (low, high), least in self._least.items() if flow[low][high]
+        )
         graph.add_weighted_edges_from((-1, node, 0) for node in self._numbers.values())
         distances = nx.single_source_bellman_ford_path_length(graph, -1)
         return {key: -int(distances[node]) for key, node in self._numbers.items()}

@@ -58,8 +58,12 @@ class Stacking:
             return {}
         leaving, found = {run.left.leg: run for run in self.leaving[node]}, dict[Run, Run]()
         for run in arriving:
-            legs = (way.other if way.one == run.right.leg else way.one for way in piece.ways if run.right.leg in way[:2])
-            if onward := next((leaving[leg] for leg in legs if leg in leaving and leaving[leg] not in found.values()), None):
+            legs = (
+                way.other if way.one == run.right.leg else way.one for way in piece.ways if run.right.leg in way[:2]
+            )
+            if onward := next(
+                (leaving[leg] for leg in legs if leg in leaving and leaving[leg] not in found.values()), None
+            ):
                 found[run] = onward
         return found if len(found) == 2 else {}
 

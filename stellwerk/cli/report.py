@@ -1,0 +1,30 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stellwerk
+from stellwerk.cli.common import FAULT, HOLDS, UNDECIDED, File, Json, Without, exits
+from stellwerk.views.documents import check_document
+from stellwerk.views.saving import save
+from stellwerk.views.terminal import progress, say, say_json
+from stellwerk.views.verdicts import check_lines
+
+
+def report(
+    file: File,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.html", help="The page to write.")],
+    as_json: Json = False,
+    without: Without = None,
+    timeout: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Then the rest is undecided.")] = 300,
+) -> None:
+    """Check a station, and write the result as one HTML file."""
+    from stellwerk.views.report import report_html
+
+    with exits(as_json):
+        station = stellwerk.load(file)
+        with progress() as tell:
+            result = stellwerk.check(station, without=without or (), timeout=timeout, progress=tell)
+        save(output, report_html(result), station.file)
+        say_json(check_document(result)) if as_json else say(list(check_lines(result))[-1:])
+    raise typer.Exit({"proved": HOLDS, "faulty": FAULT, "undecided": UNDECIDED}[result.verdict])

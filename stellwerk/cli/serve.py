@@ -1,0 +1,35 @@
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stellwerk
+from stellwerk.cli.common import File, Without, exits
+from stellwerk.cli.control import ApproachTime, OverlapTime
+from stellwerk.views.terminal import say
+
+
+def serve(
+    file: File,
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="NUMBER", help="0 takes any free one.")] = 8899,
+    host: Annotated[str, typer.Option(metavar="ADDRESS", help="Where to listen.")] = "127.0.0.1",
+    without: Without = None,
+    journal: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Work the controller with this journal, not a simulation.")
+    ] = None,
+    approach_time: ApproachTime = 120,
+    overlap_time: OverlapTime = 120,
+) -> None:
+    """Work the signal box in a browser."""
+    if journal and without:
+        raise typer.BadParameter("a controller has no assumptions to switch off; leave out --without or --journal")
+    from stellwerk.server import app, controlled, simulated
+
+    with exits(), ExitStack() as stack:
+        station = stellwerk.load(file)
+        if journal:
+            controller = stellwerk.Controller(station, journal, approach_time=approach_time, overlap_time=overlap_time)
+            say(stack.enter_context(controller).notes)
+        desk = controlled.ControlledDesk(controller) if journal else simulated.SimulatedDesk(station, without or ())
+        app.serve(desk, host, port, lambda line: say([line]))

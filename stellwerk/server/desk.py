@@ -1,0 +1,142 @@
+"""What the page is told: the scene, the moves on offer, and the answer to the last one."""
+
+import secrets
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from stellwerk.machine.system import Action, Command, Cube, Lock
+from stellwerk.model.source import InputError
+from stellwerk.model.station import Station
+from stellwerk.runtime.engine import Engine, Refused
+from stellwerk.runtime.watch import Reading
+from stellwerk.views.pages import page
+from stellwerk.views.scenes import Scene, Stage
+from stellwerk.views.schematic.drawing import key
+
+LOG_LINES = 200
+_HEADINGS = ("Trains", "Send in a train", "Staff", "Faults", "Sealed releases")
+_WITH_BUTTONS = ("move", "set", "cancel", "throw", "block", "press", "occupied", "clear", "loaded", "free")
+_NOT_OFFERED = ("try", "inspect", "restart", "timeout")
+_DETECTORS = {"occupied": ("section", ("occupied", "clear")), "loaded": ("rail", ("loaded", "free"))}
+
+
+class Desk(ABC):
+    """A simulation or a controller, as the page sees it."""
+
+    mode: str
+
+    def __init__(self, station: Station, engine: Engine, readings: Mapping[Reading, Cube]) -> None:
+        self.station, self._engine, self._readings = station, engine, readings
+        self._offered = [
+            action
+            for action in engine.machine.actions
+            if action.commands and not any(command[0] in _WITH_BUTTONS + _NOT_OFFERED for command in action.commands)
+        ]
+        self.say("ready", ["Ready."])
+
+    @abstractmethod
+    def _carry_out(self, command: Command) -> None:
+        """And say what came of it."""
+
+    @abstractmethod
+    def _record(self) -> tuple[Sequence[str], int, int]:
+        """The last lines of the log, the number of all its lines, and the number of seals broken."""
+
+    def keep_time(self) -> None:  # noqa: B027 - a simulation has no clock
+        """Let the timers that are due run out."""
+
+    def say(self, kind: str, lines: Sequence[str], blamed: Sequence[str] = ()) -> None:
+        self.version = secrets.token_hex(6)
+        self._answer = {"kind": kind, "lines": lines, "blamed": blamed}
+
+    def do(self, command: Command) -> None:
+        try:
+            self._carry_out(command)
+        except Refused as refusal:
+            blamed = dict.fromkeys(its_key for lock in refusal.locks for its_key in self._keys_of(lock))
+            locks = dict.fromkeys(map(_citation, refusal.locks))
+            self.say("refused", [f"Refused: {refusal.message}", *["; ".join(locks)] * bool(locks)], list(blamed))
+        except InputError as error:
+            self.complain(error)
+
+    def complain(self, error: InputError) -> None:
+        found = error.diagnostics[0]
+        self.say("stopped" if found.code == "unwritable" else "error", [f"Not done: {found.cause}", found.remedy])
+
+    def view(self) -> dict[str, Any]:
+        log, length, seals = self._record()
+        moves: dict[str, list[tuple[Command, str]]] = {}
+        for command, (heading, text) in self._moves().items():
+            moves.setdefault(heading, []).append((command, text))
+        record = {"log": list(log), "log_start": length - len(log) + 1, "seals_broken": seals}
+        return {"version": self.version, "scene": self._scene(), "moves": moves, **record, **self._answer}
+
+    def page(self, is_simulation: bool) -> str:
+        commands, points = self._engine.by_command, dict[str, list[str]]()
+        for command in (command for command in commands if command[0] == "throw"):
+            points.setdefault(command[1], []).append(command[2])
+        detectors = [(_DETECTORS[c[0]][0], c[1], _DETECTORS[c[0]][1]) for c in commands if c[0] in _DETECTORS]
+        return page(
+            "box.html",
+            self.station,
+            self._engine.machine,
+            self._scene(),
+            commands=commands,
+            switches={"routes": [c[1] for c in commands if c[0] == "set"], "points": points, "detectors": detectors},
+            headings=[(heading, heading in _HEADINGS[:3]) for heading in _HEADINGS],
+            mode=self.mode,
+            is_simulation=is_simulation,
+        )
+
+    def _holding(self) -> list[Reading]:
+        return [reading for reading, cube in self._readings.items() if self._engine.state.holds(cube)]
+
+    def _scene(self) -> Scene:
+        return Stage(self.station.layout).show(self._holding())
+
+    def _moves(self) -> dict[Command, tuple[str, str]]:
+        """All that is allowed; and a train may always try to go on, so that the user learns why it cannot."""
+        state, moves = self._engine.state, dict[Command, tuple[str, str]]()
+        for action in self._offered:
+            verb, place = (*(command := action.commands[0]), "")[:2]
+            if state.allows(action):
+                if command not in moves or moves[command][1].endswith(" is held"):
+                    moves[command] = _heading(action), _caption(action)
+            elif verb in ("advance", "enter") and state.holds(action.when):
+                moves.setdefault(command, (_heading(action), f"{place}: the train is held"))
+        return moves
+
+    def _keys_of(self, lock: Lock) -> Iterator[str]:
+        """The lock itself, and whatever shows the state that it looks at."""
+        support, layout = self._engine.machine.support, self.station.layout
+        yield key("group", lock.name)
+        holding = [(reading, self._readings[reading][0]) for reading in self._holding()]
+        for literal in lock.cube:
+            found = [reading for reading, shown in holding if shown == literal]
+            if not found and not lock.assumption:
+                causes = {variable for variable in support([literal]) if self._engine.state.holds((variable,))}
+                found = [reading for reading, shown in holding if shown > 0 and not causes.isdisjoint(support([shown]))]
+            for noun, name, _ in found:
+                yield key(noun, name)
+                if layout and noun in ("section", "points"):
+                    pieces = layout.sections[name].pieces if noun == "section" else (name,)
+                    yield from (key("track", piece) for piece in pieces)
+
+
+def _citation(lock: Lock) -> str:
+    name = f"assumption {lock.assumption}" if lock.assumption else lock.name
+    return f"{name} ({lock.location.in_file})" if lock.location.line else name
+
+
+def _heading(action: Action) -> str:
+    if action.sealed:
+        return "Sealed releases"
+    if action.commands[0][0] in ("enter", "start"):
+        return "Send in a train"
+    return {"train": "Trains", "driver": "Trains", "fault": "Faults", "lineman": "Faults"}.get(action.actor, "Staff")
+
+
+def _caption(action: Action) -> str:
+    verb, place = (*action.commands[0], "")[:2]
+    return f"{place}: {action.actor} {action.text}" if verb == "advance" else f"{action.actor} {action.text}"
