@@ -77,7 +77,7 @@ class Controller:
         self._wind([(timer, True) for timer in self._due])  # however long it was down, each runs afresh
 
     def do(self, *words: Name) -> Answer:
-        """Take a command or a detector's report. Raises Refused, or InputError if it is unknown; nothing changes then."""
+        """Take a command or a report. Raises Refused, or InputError if it is unknown, and then nothing changes."""
         command = tuple(map(str, words))
         if command not in self._engine.by_command or command[0] in _NOT_FOR_CLIENTS:
             known = [other for other in self._engine.by_command if other[0] not in _NOT_FOR_CLIENTS]

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from math import dist
 
 from stellwerk.model.layout import Layout, Piece, Port
-from stellwerk.views.schematic.ink import LABEL_HEIGHT, label, number, path, placed, spelled, text_of
+from stellwerk.views.schematic.ink import LABEL_HEIGHT, label, path, placed, spelled, text_of
 from stellwerk.views.schematic.shapes import Line, Point, Shapes, cut, length_of, text_width
 from stellwerk.views.schematic.sheet import Box, Sheet
 
@@ -86,7 +86,7 @@ class Drawing:
             yield placed(middle, (1, 0), '<path class="derailer" d="M-7-5L7-5 7-13z"/>')
             self.sheet.take(Box.around((middle[0], middle[1] - 8), 16, 12))
         elif piece.positions:
-            yield f'<rect class="bolt" x="{number(middle[0] - 4.5)}" y="{number(middle[1] - 4.5)}" width="9" height="9"/>'
+            yield placed(middle, (1, 0), '<rect class="bolt" x="-4.5" y="-4.5" width="9" height="9"/>')
 
     def add_names(self) -> None:
         """Points first, since they have the least choice."""

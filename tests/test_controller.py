@@ -1,0 +1,226 @@
+"""The controller's rules and its protocol. Its journal is in test_journal.py."""
+
+import json
+import random
+import subprocess
+import sys
+
+import pytest
+
+import stellwerk
+
+from helpers import ROOT, STATIONS, shipped
+
+OF_TRAINS = ("enter", "start", "advance", "vacate", "turn", "sight", "stop", "overrun", "back")
+
+
+class Box(stellwerk.Controller):
+    now = 0
+
+    def __init__(self, station, journal):
+        super().__init__(station, journal, approach_time=60, overlap_time=30, clock=lambda: self.now)
+
+    def play(self, *lines):
+        return [self.do(*line.split()) for line in lines][-1]
+
+    def shows(self, *facts):
+        return {tuple(fact.split()) for fact in facts} <= set(self.outputs())
+
+    def refuses(self, line):
+        before = self.outputs(), self.events
+        with pytest.raises(stellwerk.Refused) as caught:
+            self.play(line)
+        assert (self.outputs(), self.events) == before
+        return caught.value.message
+
+
+@pytest.fixture
+def open_box(tmp_path, monkeypatch):
+    monkeypatch.setattr("os.fsync", lambda _: None)
+    opened = []
+
+    def open_box(name, *edits):
+        for earlier in opened:
+            earlier.close()
+        opened.append(Box(shipped(name, *edits), tmp_path / "journal"))
+        return opened[-1]
+
+    yield open_box
+    opened[-1].close()
+
+
+def report_detectors(simulation, box):
+    for noun, name, state in box.outputs():
+        if noun == "section" and state in ("occupied", "clear") and not simulation.holds(noun, name, state):
+            box.do("clear" if state == "occupied" else "occupied", name)
+        elif noun == "rail" and simulation.holds("repeater", name, "red") != (state == "loaded"):
+            box.do("free" if state == "loaded" else "loaded", name)
+
+
+@pytest.mark.parametrize("name", ["passing-loop", "double-junction", "leschinsky"])
+def test_it_does_what_the_proved_machine_does(open_box, name):
+    box, chance = open_box(name), random.Random(1)
+    simulation, verbs = stellwerk.Simulation(box.station), set()
+    for _ in range(1200):
+        allowed = [c for c in simulation.allowed() if c[0] not in ("fail", "break", "emergency")]
+        verb = chance.choice(sorted({command[0] for command in allowed}))
+        command = chance.choice([command for command in allowed if command[0] == verb])
+        simulation.do(*command)
+        verbs.add(verb)
+        box.now += 1000
+        box.poll()
+        report_detectors(simulation, box) if verb in OF_TRAINS else box.do(*command)
+        # A replacer puts a mechanical signal back behind its train, which the proof leaves to the signalman.
+        sooner = ("timer", "rail", *("signal", "warning") * box.station.is_mechanical)
+        assert [fact for fact in box.outputs() if fact[0] not in sooner and not simulation.holds(*fact)] == []
+        assert all(simulation.holds(*fact) for fact in box.outputs() if fact[::2] == ("signal", "clear"))
+    assert {"advance", "vacate"} <= verbs
+
+
+def test_the_proved_machine_allows_whatever_it_allows(open_box):
+    box, chance = open_box("terminus"), random.Random(2)
+    simulation, accepted = stellwerk.Simulation(box.station), 0
+    routes = [route.name for route in stellwerk.routes(box.station).routes]
+    for _ in range(1500):
+        if chance.random() < 0.4:
+            simulation.do(*chance.choice([c for c in simulation.allowed() if c[0] in OF_TRAINS] or [("start", "S1")]))
+            report_detectors(simulation, box)
+            continue
+        command = chance.choice(["set", "set", "cancel", "withdraw"]), chance.choice(routes)
+        try:
+            box.do(*command)
+        except stellwerk.Refused:
+            continue
+        simulation.do(*command)
+        accepted += 1
+    assert accepted > 20
+    assert simulation.violations == []
+
+
+@pytest.mark.parametrize("report", ["occupied Main", "fail Main"])
+def test_an_unexplained_occupation_puts_the_signal_back_for_good(open_box, report):
+    box = open_box("passing-loop")
+    box.play("set A1", "set B2")
+    assert ("signal", "A", "danger") in box.play(report).changes
+    box.play("clear Main" if "occupied" in report else "repair Main")
+    assert box.shows("signal A danger", "route A1 set", "points 1 locked", "signal B clear")
+
+
+def test_only_an_unexplained_occupation_raises_an_alarm(open_box):
+    box = open_box("passing-loop")
+    assert box.play("set A1", "occupied West", "occupied 1").alarms == ()
+    assert box.play("occupied Main").alarms == ()
+    assert box.play("set B2", "occupied Loop").alarms == ("section Loop is occupied, and no route explains it",)
+
+
+def test_an_occupied_overlap_puts_the_signal_back(open_box):
+    box = open_box("passing-loop", ("clear 1 Main,", "clear 1 Main, overlap 2, overlap points 2 normal,"))
+    box.play("set A1", "occupied 2", "clear 2")
+    assert box.shows("signal A danger", "route A1 set")
+
+
+def test_a_distant_signal_goes_back_with_its_home(open_box):
+    box = open_box("descubes-junction", ("open end", "track circuit BT: B\ntrack circuit 4T: 4\nopen end"))
+    box.play("pull 2", "pull 1")
+    assert box.shows("signal 1 clear", "signal 2 clear")
+    assert box.play("occupied BT").alarms
+    box.play("clear BT")
+    assert box.shows("signal 1 danger", "signal 2 danger", "lever 2 reversed")
+    box.play("restore 1", "restore 2", "pull 2")
+    assert box.shows("signal 2 clear")
+
+
+def test_a_load_on_the_other_pressure_rail_puts_the_signal_back(open_box):
+    box = open_box("leschinsky")
+    answer = box.play("release a1", "pull a1", "pull A1", "loaded R1b")
+    assert "rail R1b is loaded, and no route explains it" in answer.alarms
+    box.play("free R1b", "free R1a")
+    assert box.shows("signal A/1 danger", "lock a1 holding")
+
+
+def test_the_time_release_waits_for_the_clock(open_box):
+    box = open_box("passing-loop")
+    box.play("set A1", "occupied West")
+    box.now = 500
+    assert "a train is approaching" in box.refuses("cancel A1")
+    box.play("withdraw A1")
+    box.now = 559
+    assert (box.poll(), box.wait()) == ([], 1)
+    assert "still running" in box.refuses("expire A1")
+    box = open_box("passing-loop")
+    assert box.wait() == 60
+    box.now = 60
+    assert [answer.changes for answer in box.poll()] == [(("timer", "A1", "stopped"),)]
+    box.play("expire A1")
+    assert box.shows("points 1 free")
+    box.play("set A1", "withdraw A1")
+    assert "still running" in box.refuses("expire A1")
+
+
+def test_an_overlap_is_timed_out_behind_a_train_and_freed_at_once_without_one(open_box):
+    box = open_box("passing-loop", ("clear 1 Main,", "clear 1 Main, overlap 2, overlap points 2 normal,"))
+    box.play("set A1", "cancel A1")
+    assert box.shows("points 2 free")
+    box.play("set A1", "occupied 1", "occupied Main")
+    box.now = 1000
+    box.play("clear 1")
+    box.now = 1029
+    assert box.poll() == []
+    assert "overlap" in box.refuses("throw 2 reverse")
+    box.now = 1030
+    assert ("points", "2", "free") in box.poll()[0].changes
+
+
+def test_a_sealed_release_frees_a_stuck_section_and_is_counted(open_box):
+    box = open_box("passing-loop")
+    box.play("set A1", "occupied 1", "emergency section 1")
+    assert box.shows("section 1 free", "section 1 occupied")
+    assert "section 1 is occupied" in box.refuses("throw 1 reverse")
+    assert open_box("passing-loop").seals_broken == 1
+
+
+@pytest.mark.parametrize("name", ["descubes", "descubes-junction"])
+def test_after_a_restart_levers_stand_and_signals_are_at_danger(open_box, name):
+    open_box(name).play("pull 2", "pull 1")
+    box = open_box(name)
+    assert box.shows("signal 1 danger", "signal 2 danger", "lever 2 reversed")
+    assert "lever 2" in box.refuses("pull 4")
+
+
+@pytest.mark.parametrize("path", stellwerk.shipped_stations().values(), ids=lambda path: path.name)
+def test_every_shipped_station_starts_with_its_signals_at_danger(tmp_path, path):
+    with stellwerk.Controller(stellwerk.load(path), tmp_path / "journal") as box:
+        assert box.outputs()
+        assert [fact for fact in box.outputs() if fact[::2] == ("signal", "clear")] == []
+
+
+MALFORMED = [
+    *(b"set A1", b"[]", b"{}", b'{"do": []}', b'{"do": ""}', b'{"do": ["set", null]}', b'{"do": "set A1", "x": 1}'),
+    *(b'{"do": "set A1", "id": NaN}', b'{"do": "set A1", "do": "set A2"}', b'{"do": "set A1\\nset B2"}', b"\xff\xfe"),
+    *(b'{"do": "set \\"A1"}', b'{"do": "set A9"}', b'{"do": "advance West"}', b'{"do": "restart"}', b"[" * 50_000),
+    *(b'{"do": "timeout approach A1"}', b'{"do": ["set", "\\ud800"]}', b" " * 200_000 + b'{"do": "set A1"}'),
+]
+
+
+def test_a_malformed_line_gets_an_error_and_changes_nothing(cli):
+    lines = [*MALFORMED, b"", b'\xef\xbb\xbf{"do": "state"}\r', b'{"id": "x", "do": ["throw", 1, "reverse"]}']
+    ran = cli("control", STATIONS / "passing-loop.stw", "--journal", "j", stdin=b"\n".join(lines))
+    ready, *errors, state, accepted = map(json.loads, ran.out.splitlines())
+    assert [error["type"] for error in errors] == ["error"] * len(MALFORMED)
+    assert (state["n"], state["outputs"]) == (0, ready["outputs"])
+    assert accepted == {"type": "accepted", "id": "x", "n": 1, "changes": [["points", "1", "reverse"]], "alarms": []}
+    assert ran.status == 0
+
+
+def test_a_timer_speaks_without_being_asked(tmp_path):
+    command = ["control", STATIONS / "passing-loop.stw", "--journal", tmp_path / "j", "--approach-time", "0.05"]
+    with subprocess.Popen([sys.executable, "-m", "stellwerk", *command], stdin=-1, stdout=-1, bufsize=0) as child:
+        child.stdin.write(b'{"do": "set A1"}\n{"do": "withdraw A1"}\n')
+        types = [json.loads(child.stdout.readline())["type"] for _ in range(4)]
+    assert (types, child.returncode) == (["ready", "accepted", "accepted", "timer"], 0)
+
+
+def test_the_example_client(tmp_path):
+    said = subprocess.check_output([sys.executable, ROOT / "examples/control_client.py", tmp_path / "j"], text=True)
+    assert [line.split()[4] for line in said.splitlines()] == ["danger", "clear", "clear", *["danger"] * 4]
+    assert "route A1 cannot be set: route A2 holds 1" in said
