@@ -39,9 +39,11 @@ def open_box(tmp_path, monkeypatch):
     monkeypatch.setattr("os.fsync", lambda _: None)
     opened = []
 
-    def open_box(name, *edits):
+    def open_box(name, *edits, afresh=False):
         for earlier in opened:
             earlier.close()
+        if afresh:
+            (tmp_path / "journal").unlink(missing_ok=True)
         opened.append(Box(shipped(name, *edits), tmp_path / "journal"))
         return opened[-1]
 
@@ -57,44 +59,54 @@ def report_detectors(simulation, box):
             box.do("free" if state == "loaded" else "loaded", name)
 
 
+def any_move(simulation, chance, verbs=None):
+    """Trains are rare and brisk, or the station would soon be full of them."""
+    allowed = [c for c in simulation.allowed() if c[0] in (verbs or c) and c[0] not in ("fail", "break", "emergency")]
+    kinds = sorted({command[0] for command in allowed})
+    weights = {"start": 0.1, "enter": 0.5, "advance": 5, "vacate": 5, "set": 3, "pull": 4, "block": 4}
+    verb = chance.choices(kinds, [weights.get(verb, 1) for verb in kinds])[0] if kinds else None
+    return chance.choice([command for command in allowed if command[0] == verb] or [None])
+
+
 @pytest.mark.parametrize("name", ["passing-loop", "double-junction", "leschinsky"])
 def test_it_does_what_the_proved_machine_does(open_box, name):
-    box, chance = open_box(name), random.Random(1)
-    simulation, verbs = stellwerk.Simulation(box.station), set()
-    for _ in range(1200):
-        allowed = [c for c in simulation.allowed() if c[0] not in ("fail", "break", "emergency")]
-        verb = chance.choice(sorted({command[0] for command in allowed}))
-        command = chance.choice([command for command in allowed if command[0] == verb])
-        simulation.do(*command)
-        verbs.add(verb)
-        box.now += 1000
-        box.poll()
-        report_detectors(simulation, box) if verb in OF_TRAINS else box.do(*command)
-        # A replacer puts a mechanical signal back behind its train, which the proof leaves to the signalman.
-        sooner = ("timer", "rail", *("signal", "warning") * box.station.is_mechanical)
-        assert [fact for fact in box.outputs() if fact[0] not in sooner and not simulation.holds(*fact)] == []
-        assert all(simulation.holds(*fact) for fact in box.outputs() if fact[::2] == ("signal", "clear"))
-    assert {"advance", "vacate"} <= verbs
+    chance, advances = random.Random(1), 0
+    for _ in range(12):
+        box = open_box(name, afresh=True)
+        simulation = stellwerk.Simulation(box.station)
+        for _ in range(100):
+            simulation.do(*(command := any_move(simulation, chance)))
+            advances += command[0] == "advance"
+            box.now += 1000
+            box.poll()
+            report_detectors(simulation, box) if command[0] in OF_TRAINS else box.do(*command)
+            # A replacer puts a mechanical signal back behind its train, which the proof leaves to the signalman.
+            sooner = ("timer", "rail", *("signal", "warning") * box.station.is_mechanical)
+            assert [fact for fact in box.outputs() if fact[0] not in sooner and not simulation.holds(*fact)] == []
+            assert all(simulation.holds(*fact) for fact in box.outputs() if fact[::2] == ("signal", "clear"))
+    assert advances > 10
 
 
 def test_the_proved_machine_allows_whatever_it_allows(open_box):
-    box, chance = open_box("terminus"), random.Random(2)
-    simulation, accepted = stellwerk.Simulation(box.station), 0
-    routes = [route.name for route in stellwerk.routes(box.station).routes]
-    for _ in range(1500):
-        if chance.random() < 0.4:
-            simulation.do(*chance.choice([c for c in simulation.allowed() if c[0] in OF_TRAINS] or [("start", "S1")]))
-            report_detectors(simulation, box)
-            continue
-        command = chance.choice(["set", "set", "cancel", "withdraw"]), chance.choice(routes)
-        try:
-            box.do(*command)
-        except stellwerk.Refused:
-            continue
-        simulation.do(*command)
-        accepted += 1
+    chance, accepted = random.Random(2), 0
+    routes = [route.name for route in stellwerk.routes(shipped("terminus")).routes]
+    for _ in range(6):
+        box = open_box("terminus", afresh=True)
+        simulation = stellwerk.Simulation(box.station)
+        for _ in range(400):
+            if chance.random() < 0.1 and (command := any_move(simulation, chance, OF_TRAINS)):
+                simulation.do(*command)
+                report_detectors(simulation, box)
+                continue
+            command = chance.choice(["set", "cancel", "withdraw"]), chance.choice(routes)
+            try:
+                box.do(*command)
+            except stellwerk.Refused:
+                continue
+            simulation.do(*command)
+            accepted += 1
+        assert simulation.violations == []
     assert accepted > 20
-    assert simulation.violations == []
 
 
 @pytest.mark.parametrize("report", ["occupied Main", "fail Main"])

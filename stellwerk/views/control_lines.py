@@ -37,7 +37,7 @@ def conversation(controller: Controller, source: BinaryIO) -> Iterator[Message]:
             yield from ({"type": "timer", **_accepted(answer)} for answer in controller.poll())
             if not line:
                 return
-            if line.strip():
+            if line.strip() or len(line) > LONGEST_LINE:
                 yield answer_to(controller, line)
         except InputError as error:
             yield {"type": "stopped", "message": str(error), **_state(controller)}

@@ -1,0 +1,171 @@
+"""The report and the signal box in headless Chromium. Any error in its console fails the test."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from helpers import STATIONS
+
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+MARKUP = "</script><img src=x onerror=alert(1)>'&"
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser(program):
+    chromium = program("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=[*OFFLINE, "--disable-gpu", "--no-first-run"])
+
+
+@pytest.fixture
+def page(browser):
+    page, errors = browser.new_page(viewport={"width": 1400, "height": 900}), []
+    page.set_default_timeout(60_000)
+    page.on("console", lambda message: errors.append(message.text) if message.type == "error" else None)
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("request", lambda r: r.url.startswith(("http://127.0.0.1:", "file:", "data:")) or errors.append(r.url))
+    yield page
+    page.close()
+    assert errors == []
+
+
+@pytest.fixture
+def serve(page):
+    servers = []
+
+    def serve(file, *options):
+        command = [sys.executable, "-m", "stellwerk", "serve", STATIONS / file, "--port", "0", *options]
+        servers.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        page.goto(re.search(r"http://127\.0\.0\.1:\d+/", servers[-1].stdout.readline())[0])
+        expect(page.get_by_role("status")).to_contain_text("Ready")
+
+    yield serve
+    page.goto("about:blank")
+    for server in servers:
+        server.kill()
+        server.communicate()
+
+
+@pytest.fixture
+def report(page, cli, tmp_path):
+    def report(file):
+        cli("report", STATIONS / file, "-o", "report.html")
+        page.goto((tmp_path / "report.html").as_uri())
+
+    return report
+
+
+def drawn(page, key):
+    return page.locator(f'.canvas [data-of="{key}"]').first
+
+
+def lever(page, name):
+    return page.locator(f'.lever[data-of="lever:{name}"]')
+
+
+def press(page, words):
+    page.get_by_role("button", name=words).first.click()
+
+
+def put_the_signal_back_behind_a_train(page):
+    press(page, "office releases route lever a1")
+    lever(page, "a1").click()
+    lever(page, "A1").click()
+    press(page, "comes from open end west")
+    press(page, "passes A/1 and enters points 1")
+    lever(page, "A1").click()
+    lever(page, "a1").click()
+
+
+def test_the_accident_at_the_unprotected_station(page, serve):
+    serve("leschinsky-unprotected.stw")
+    put_the_signal_back_behind_a_train(page)
+    lever(page, "1").click()
+    expect(page.get_by_role("status")).to_contain_text("violated: points 1 never move under a train")
+    expect(drawn(page, "way1:1")).to_have_attribute("data-is", "lies occupied")
+    press(page, "Undo")
+    expect(lever(page, "1")).to_contain_text("normal")
+    with page.expect_download() as download:
+        page.get_by_text("Save as script").click()
+    assert "advance W\nrestore A1\nrestore a1\n" in download.value.path().read_text()
+
+
+def test_the_refusal_at_the_protected_station(page, serve):
+    serve("leschinsky.stw")
+    put_the_signal_back_behind_a_train(page)
+    expect(page.get_by_role("status")).to_contain_text("no train has yet cleared pressure rail R1a")
+    expect(page.locator("li.blamed")).to_have_text("route lock of a1: holding")
+    lever(page, "1").click()
+    expect(page.locator("code.blamed")).to_have_text("a1-1-")
+    page.get_by_text("Faults").click()
+    press(page, "breaks the wire of pressure rail R2b")
+    expect(page.locator('.pane[data-of="repeater:R2b"]')).to_have_text("red")
+
+
+def test_a_train_is_run_by_keyboard_alone(page, serve):
+    def tab_to(words):
+        for _ in range(80):
+            page.keyboard.press("Tab")
+            if words in page.evaluate("document.activeElement.ariaLabel ?? document.activeElement.textContent"):
+                return page.keyboard.press("Enter")
+        pytest.fail(f"Tab never reaches {words}")
+
+    serve("passing-loop.stw")
+    tab_to("set A2")
+    expect(drawn(page, "signal:A").locator(".go")).to_have_css("visibility", "visible")
+    tab_to("comes from open end west")
+    expect(drawn(page, "way0:West")).to_have_attribute("data-is", "lies occupied")
+    page.get_by_role("button", name="passes A").press("Enter")
+    expect(page.locator(":focus")).to_contain_text("enters track Loop")
+    page.keyboard.press("Enter")
+    expect(drawn(page, "way0:Loop")).to_have_attribute("data-is", "lies occupied locked")
+    page.keyboard.press("Control+z")
+    expect(drawn(page, "way0:Loop")).to_have_attribute("data-is", "lies locked")
+
+
+def test_stepping_through_a_trace(page, report):
+    report("leschinsky-unprotected.stw")
+    page.locator("#trace").select_option(label="violated: points 1 never move under a train")
+    seen = []
+    for _ in range(int(re.match(r"0 of (\d+)", page.locator("#caption").inner_text())[1])):
+        press(page, "Next")
+        seen.append([drawn(page, key).get_attribute("data-is") for key in ("signal:A/1", "way0:1", "way1:1")])
+    assert ["clear", "lies occupied locked", ""] in seen
+    assert seen[-2:] == [["danger", "lies occupied", ""], ["danger", "", "lies occupied"]]
+    expect(page.locator("#caption")).to_contain_text("moves points 1")
+    expect(lever(page, "1")).to_contain_text("reversed")
+    press(page, "Back")
+    expect(lever(page, "1")).to_contain_text("normal")
+
+
+def test_choosing_a_route_and_moving_the_diagram(page, report):
+    report("passing-loop.stw")
+    page.get_by_role("button", name="A2", exact=True).click()
+    expect(drawn(page, "way0:Loop").locator(".glow")).to_have_css("stroke", "rgb(255, 210, 63)")
+    expect(page.locator(".canvas")).to_be_in_viewport()
+    before = drawn(page, "track:Loop").bounding_box()
+    page.locator(".canvas").press("+")
+    zoomed = drawn(page, "track:Loop").bounding_box()
+    page.locator(".canvas").press("ArrowRight")
+    assert zoomed["width"] == pytest.approx(1.5 * before["width"], rel=0.02)
+    assert drawn(page, "track:Loop").bounding_box()["x"] == pytest.approx(zoomed["x"] - 80, abs=1)
+
+
+def test_markup_in_any_name_stays_text(page, serve, report, write):
+    text = (STATIONS / "passing-loop.stw").read_text().replace("Passing loop", MARKUP).replace("A1 B2 W1", "A1 W1")
+    text = re.sub(r"\b(Loop|A|A2|west|1)\b", lambda name: f'"{name[0]}{MARKUP}"', text.replace("Loop A2", "Loop"))
+    file = write("markup.stw", f'{text}\nlever 9 spare "{MARKUP}"\nassume "{MARKUP}": "{MARKUP}"')
+    report(file)
+    press(page, f"A2{MARKUP}")
+    press(page, "Next")
+    expect(page.locator("h1")).to_have_text(MARKUP)
+    assert page.locator("img").count() == 0
+    serve(file)
+    press(page, f"set A2{MARKUP}")
+    press(page, "set A1")
+    expect(page.get_by_role("status")).to_contain_text(f"route A2{MARKUP} holds 1{MARKUP}")
+    assert page.locator("img").count() == 0
