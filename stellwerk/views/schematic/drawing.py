@@ -5,7 +5,7 @@ from math import dist
 
 from stellwerk.model.layout import Layout, Piece, Port
 from stellwerk.views.schematic.ink import LABEL_HEIGHT, label, path, placed, spelled, text_of
-from stellwerk.views.schematic.shapes import Line, Point, Shapes, cut, length_of, text_width
+from stellwerk.views.schematic.shapes import Point, Shapes, cut, length_of, text_width
 from stellwerk.views.schematic.sheet import Box, Sheet
 
 States = Mapping[str, Collection[str]]
@@ -74,7 +74,7 @@ class Drawing:
             is_toe = len(legs) > 2 and all(leg in way[:2] for way in piece.ways)
             yield path(line if is_toe else stubs[leg], "leg")
         for index, way in enumerate(piece.ways):
-            line: Line = [*legs[way.one][::-1], *legs[way.other][1:]]
+            line = [*legs[way.one][::-1], *legs[way.other][1:]]
             if len(legs) == 4 and piece.positions and _bends(stubs[way.one][0], legs[way.one][0], stubs[way.other][0]):
                 curve = [cut(legs[leg], min(20, 0.8 * length_of(legs[leg])))[1] for leg in way[:2]]
                 line = [*curve[0][::-1], *curve[1]]

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import dataclass, field
+from typing import Any
 
 import networkx as nx
 
@@ -135,7 +136,7 @@ class Runs:
         kept, dropped = list(runs), list[Run]()
         while ring := next((n for n in nx.strongly_connected_components(_graph(kept)) if len(n) > 1), None):
             within = [run for run in kept if run.left.piece in ring and run.right.piece in ring]
-            load = nx.edge_betweenness_centrality(_graph(within), k=min(len(ring), 60), seed=0)
+            load: dict[Any, float] = nx.edge_betweenness_centrality(_graph(within), k=min(len(ring), 60), seed=0)
             dropped.append(max(within, key=lambda r: load[r.left.piece, r.right.piece, r] * (1 if r.spans else 0.4)))
             kept.remove(dropped[-1])
         dropped += [run for run in kept if run.left.piece == run.right.piece]
