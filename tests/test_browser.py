@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 from helpers import STATIONS
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-MARKUP = "</script><img src=x onerror=alert(1)>'&"
+MARKUP = "</script><img src=x onerror=alert()>'&"
 expect.set_options(timeout=60_000)
 
 
@@ -157,7 +157,7 @@ def test_choosing_a_route_and_moving_the_diagram(page, report):
 
 def test_markup_in_any_name_stays_text(page, serve, report, write):
     text = (STATIONS / "passing-loop.stw").read_text().replace("Passing loop", MARKUP).replace("A1 B2 W1", "A1 W1")
-    text = re.sub(r"\b(Loop|A|A2|west|1)\b", lambda name: f'"{name[0]}{MARKUP}"', text.replace("Loop A2", "Loop"))
+    text = re.sub(r"\b(Loop|A|A2|west|1)\b", lambda name: f'"{name[0]}{MARKUP}"', text)
     file = write("markup.stw", f'{text}\nlever 9 spare "{MARKUP}"\nassume "{MARKUP}": "{MARKUP}"')
     report(file)
     press(page, f"A2{MARKUP}")

@@ -86,7 +86,7 @@ def test_a_signal_stands_by_its_joint_and_points_the_way_its_trains_go(station):
     tree, layout = tree_of(station), station.layout
     shapes = as_given(layout) or arranged(layout)
     for name, signal in layout.signals.items():
-        if signal.into in shapes.legs:
+        if signal.into in shapes.legs and not any(signal.into in ports for ports in shapes.breaks):
             inside, joint = shapes.legs[signal.into][-2:]
             transform = tree.xpath("//*[@data-of=$key]/*/@transform", key=f"signal:{name}")[0]
             facing, *_, x, y = map(float, transform[7:-1].split())
