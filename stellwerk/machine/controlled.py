@@ -5,7 +5,7 @@ releases, which cannot know where a train is, and are left to whoever breaks the
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stellwerk.machine.builder import Builder
 from stellwerk.machine.detectors import Detectors
@@ -40,6 +40,8 @@ def controlled(station: Station, topology: Topology | None, plans: Sequence[Plan
     if topology is None:
         replacers.add_to_bare_frame()
     else:
+        # Whatever the file's own interlocking does, this one throws no points that another route holds.
+        topology = Topology(replace(topology.layout, locks_points=True))
         railway = Railway.lay(builder, station, topology, frame.reversed)
         detectors = Detectors(railway)
         if station.is_mechanical:

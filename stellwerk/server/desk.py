@@ -101,10 +101,9 @@ class Desk(ABC):
         for action in self._offered:
             verb, place = (*(command := action.commands[0]), "")[:2]
             if state.allows(action):
-                if command not in moves or moves[command][1].endswith(" is held"):
-                    moves[command] = _heading(action), _caption(action)
+                moves[command] = _heading(action), _caption(action)
             elif verb in ("advance", "enter") and state.holds(action.when):
-                moves.setdefault(command, (_heading(action), f"{place}: the train is held"))
+                moves.setdefault(command, (_heading(action), f"{place}: train tries to go on"))
         return moves
 
     def _keys_of(self, lock: Lock) -> Iterator[str]:

@@ -12,7 +12,7 @@ from stellwerk.views.schematic.drawing import head_noun, key, way_key
 if TYPE_CHECKING:
     from stellwerk.api.assembly import Assembly
     from stellwerk.machine.system import Cube
-    from stellwerk.model.layout import Layout, Piece
+    from stellwerk.model.layout import Layout, Piece, Port
     from stellwerk.model.plans import Plan
     from stellwerk.model.topology import Passage, Topology
 
@@ -27,8 +27,14 @@ def visible(assembly: Assembly) -> dict[Reading, Cube]:
         for index, body in enumerate((occupancy.running, *(slide.body for slide in occupancy.slides.values()))):
             for port, variable in body.head.items():
                 readings[head_noun(port), port.piece, f"here{index}"] = (variable,)
+        for port in (port for port in railway.layout.joints if _has_two_roads(railway.layout, port)):
+            readings |= {("track", port.piece, f"to:{port.leg}:{v}"): (v,) for v in occupancy.heading_for(port)}
         readings |= {("track", piece, "held"): (held,) for piece, held in railway.controls.held.items()}
     return readings
+
+
+def _has_two_roads(layout: Layout, port: Port) -> bool:
+    return port.piece in layout.pieces and len(layout.pieces[port.piece].legs) > 3
 
 
 class Stage:
@@ -67,8 +73,11 @@ class Stage:
         words += ["locked"] * ("held" in track or "locked" in section)
         words += ["failed"] * ("occupied" in section and "occupied" not in words and not self._has_train(piece))
         scene = {key("track", piece.name): [*track, *["bolted"] * ("locked" in points)]}
+        exits = {word[3:].rpartition(":")[0] for word in track if word.startswith("to:")}
         for index, way in enumerate(piece.ways):
-            scene[way_key(piece.name, index)] = words if not way.position or way.position in points else []
+            is_other_road = bool(exits) and exits.isdisjoint(way[:2])
+            shown = [word for word in words if word != "occupied" or not is_other_road]
+            scene[way_key(piece.name, index)] = shown if not way.position or way.position in points else []
         return scene
 
     def _has_train(self, piece: Piece) -> bool:

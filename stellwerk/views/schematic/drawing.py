@@ -61,7 +61,7 @@ class Drawing:
             if port < beyond and port.leg and beyond.leg and section_of.get(port.piece) != section_of.get(beyond.piece):
                 self.parts.append(self.at_port(port, '<path class="joint" d="M0-5V5"/>'))
         for port, leg in self.shapes.legs.items():
-            arrow = f'<path class="head" d="M-15-7L-1 0-15 7z"{self.keyed(head_key(port))}/>'
+            arrow = f'<path class="head" d="M-24-9L-6 0-24 9z"{self.keyed(head_key(port))}/>'
             self.parts.append(placed(leg[-1], self.shapes.outward(port), arrow))
 
     def at_port(self, port: Port, body: str) -> str:
