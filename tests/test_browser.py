@@ -169,3 +169,16 @@ def test_markup_in_any_name_stays_text(page, serve, report, write):
     press(page, "set A1")
     expect(page.get_by_role("status")).to_contain_text(f"route A2{MARKUP} holds 1{MARKUP}")
     assert page.locator("img").count() == 0
+
+
+def test_a_block_field_is_blocked_behind_a_train(page, serve):
+    serve("boda-junction.stw")
+    press(page, "block Din")
+    expect(page.locator(".field.blamed")).to_contain_text("DinT")
+    lever(page, "Din").click()
+    for words in ("comes from open end fromS1", "passes Din", "clear of open end fromS1", "clear of track S1in"):
+        press(page, words)
+    lever(page, "Din").click()
+    expect(page.locator('.pane[data-of="window:Din"]')).to_have_text("white")
+    press(page, "block Din")
+    expect(page.locator('.pane[data-of="window:Din"]')).to_have_text("red")

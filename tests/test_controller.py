@@ -4,6 +4,7 @@ import json
 import random
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -236,3 +237,25 @@ def test_the_example_client(tmp_path):
     said = subprocess.check_output([sys.executable, ROOT / "examples/control_client.py", tmp_path / "j"], text=True)
     assert [line.split()[4] for line in said.splitlines()] == ["danger", "clear", "clear", *["danger"] * 4]
     assert "route A1 cannot be set: route A2 holds 1" in said
+
+
+def test_a_train_passes_a_block_post(open_box):
+    box = open_box("boda-junction")
+    box.play("pull Din")
+    assert box.shows("signal Din clear")
+    assert box.play("loaded DinT").alarms == ()
+    assert box.shows("signal Din danger", "field DinT blocked")
+    box.play("restore Din")
+    assert "cleared once" in box.refuses("pull Din")
+    assert "DinT" in box.refuses("block Din")
+    box.play("free DinT", "block Din")
+    assert "field Din is blocked" in open_box("boda-junction").refuses("pull Din")
+
+
+def test_it_throws_no_held_points_even_where_the_layout_would(tmp_path):
+    station = shipped("passing-loop", ("conflicts A1 B2", "conflicts B2"))
+    station = replace(station, layout=replace(station.layout, locks_points=False))
+    stellwerk.Simulation(station)._do_all([("set", "A1"), ("set", "A2")])
+    with Box(station, tmp_path / "journal") as box:
+        box.play("set A1")
+        assert "points 1 cannot be moved" in box.refuses("set A2")

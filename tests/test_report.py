@@ -64,3 +64,8 @@ def test_a_large_frame_has_a_graph_of_its_own_locks(shared):
 def test_an_output_that_cannot_be_written_loses_nothing(cli, write, output):
     file = write("mine.stw", "2-4-")
     assert (cli("report", file, "-o", output).status, file.read_text()) == (2, "2-4-")
+
+
+def test_each_block_apparatus_has_its_circuit():
+    page = page_of(station := shipped("boda-apparatus"))
+    assert len(page.xpath("//section[@id='circuits']//img")) == len(station.apparatus) > 1

@@ -9,8 +9,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Self
 
+from stellwerk.api.assembly import _refuse_bare_table
 from stellwerk.api.simulation import Name, unknown_command
 from stellwerk.api.station_digest import digest_of
+from stellwerk.design.contacts import wired_apparatus
 from stellwerk.design.survey import survey_of
 from stellwerk.machine.controlled import RESTART, controlled
 from stellwerk.machine.detectors import UNEXPLAINED
@@ -53,12 +55,15 @@ class Controller:
     ) -> None:
         if not (0 <= approach_time < inf and 0 <= overlap_time < inf):
             raise input_error("bad-time", "a timer has no such time", "give 0 seconds or more", Location(station.file))
+        _refuse_bare_table(station)
         self.station = station
         self.notes: list[str] = []
         """What there is to say about the journal as it was found."""
         self.seals_broken = 0
-        self._survey = survey = survey_of(station) if station.layout else None
-        built = controlled(station, survey.topology if survey else None, survey.worked if survey else ())
+        survey = survey_of(station) if station.layout else None
+        built = controlled(
+            station, wired_apparatus(station), survey.topology if survey else None, survey.worked if survey else ()
+        )
         self._engine = Engine(built.machine)
         self._outputs = Watch(self._engine.state, readings_of(built.machine))
         self._timers = Watch(self._engine.state, {timer: timer.running for timer in built.timers})

@@ -7,7 +7,7 @@ from typing import Annotated, BinaryIO
 import typer
 
 import stellwerk
-from stellwerk.cli.common import File, exits
+from stellwerk.cli.common import File, LayoutFile, exits
 from stellwerk.views.terminal import say
 
 ApproachTime = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="The time release of a route.")]
@@ -19,12 +19,13 @@ def control(
     journal: Annotated[Path, typer.Option(metavar="PATH", help="Where events are kept, and taken up after a stop.")],
     approach_time: ApproachTime = 120,
     overlap_time: OverlapTime = 120,
+    layout: LayoutFile = None,
 ) -> None:
     """Work a simulator or a model railway, by JSON lines."""
     from stellwerk.views.control_lines import conversation, json_line
 
     with exits():
-        station = stellwerk.load(file)
+        station = stellwerk.load(file, layout=layout)
         with stellwerk.Controller(station, journal, approach_time=approach_time, overlap_time=overlap_time) as box:
             say(box.notes, sys.stderr)
             with suppress(KeyboardInterrupt):

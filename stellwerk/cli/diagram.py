@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 import stellwerk
-from stellwerk.cli.common import File, exits
+from stellwerk.cli.common import File, LayoutFile, exits
 from stellwerk.views.saving import save_by_suffix
 
 
@@ -12,8 +12,9 @@ def diagram(
     file: File,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.svg", help="The picture to write.")],
     route: Annotated[str | None, typer.Option(metavar="NAME", help="Light its path, overlap and flank.")] = None,
+    layout: LayoutFile = None,
 ) -> None:
     """Draw a station's track."""
     with exits():
-        station = stellwerk.load(file)
+        station = stellwerk.load(file, layout=layout)
         save_by_suffix(output, {".svg": lambda: stellwerk.diagram(station, route=route).svg}, station.file)

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 import stellwerk
-from stellwerk.cli.common import FAULT, HOLDS, UNDECIDED, File, Json, Without, exits
+from stellwerk.cli.common import FAULT, HOLDS, UNDECIDED, File, Json, LayoutFile, Without, exits
 from stellwerk.views.documents import check_document
 from stellwerk.views.saving import save
 from stellwerk.views.terminal import progress, say, say_json
@@ -17,12 +17,13 @@ def report(
     as_json: Json = False,
     without: Without = None,
     timeout: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Then the rest is undecided.")] = 300,
+    layout: LayoutFile = None,
 ) -> None:
     """Check a station, and write the result as one HTML file."""
     from stellwerk.views.report import report_html
 
     with exits(as_json):
-        station = stellwerk.load(file)
+        station = stellwerk.load(file, layout=layout)
         with progress() as tell:
             result = stellwerk.check(station, without=without or (), timeout=timeout, progress=tell)
         save(output, report_html(result), station.file)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import stellwerk
-from stellwerk.cli.common import BAD_INPUT, FAULT, HOLDS, File, Json, Without, exits, report
+from stellwerk.cli.common import BAD_INPUT, FAULT, HOLDS, File, LayoutFile, Json, Without, exits, report
 from stellwerk.views.documents import run_document
 from stellwerk.views.terminal import say, say_json
 from stellwerk.views.verdicts import reply_lines
@@ -29,10 +29,11 @@ def run(
     ] = None,
     as_json: Json = False,
     without: Without = None,
+    layout: LayoutFile = None,
 ) -> None:
     """Work the signal box, from a script or at a prompt."""
     with exits(as_json):
-        player = stellwerk.Player(stellwerk.load(file), without=without or ())
+        player = stellwerk.Player(stellwerk.load(file, layout=layout), without=without or ())
         if as_json:
             replies = list(player.play_file(script) if script else player.play(sys.stdin.read()))
             say_json(run_document(replies, player.failed))

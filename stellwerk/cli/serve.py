@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import stellwerk
-from stellwerk.cli.common import File, Without, exits
+from stellwerk.cli.common import File, LayoutFile, Without, exits
 from stellwerk.cli.control import ApproachTime, OverlapTime
 from stellwerk.views.terminal import say
 
@@ -20,6 +20,7 @@ def serve(
     ] = None,
     approach_time: ApproachTime = 120,
     overlap_time: OverlapTime = 120,
+    layout: LayoutFile = None,
 ) -> None:
     """Work the signal box in a browser."""
     if journal and without:
@@ -27,7 +28,7 @@ def serve(
     from stellwerk.server import app, controlled, simulated
 
     with exits(), ExitStack() as stack:
-        station = stellwerk.load(file)
+        station = stellwerk.load(file, layout=layout)
         if journal:
             controller = stellwerk.Controller(station, journal, approach_time=approach_time, overlap_time=overlap_time)
             say(stack.enter_context(controller).notes)

@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 from stellwerk.machine.builder import Builder
 from stellwerk.machine.detectors import Detectors
 from stellwerk.machine.eyes import add_eyes
+from stellwerk.machine.fields import Fields
 from stellwerk.machine.frame import Frame
+from stellwerk.machine.line_block import LineBlock
 from stellwerk.machine.mechanical import Mechanical
 from stellwerk.machine.pressure_rails import PressureRails
 from stellwerk.machine.railway import Railway
@@ -19,6 +21,9 @@ from stellwerk.machine.replacers import Replacers
 from stellwerk.machine.route_setting import RouteSetting
 from stellwerk.machine.system import Action, Command, Effect, Machine
 from stellwerk.machine.timers import Timer, add_timers
+from stellwerk.machine.trailing import add_trailing
+from stellwerk.machine.wiring import Wiring
+from stellwerk.model.circuits import Apparatus
 from stellwerk.model.plans import Plan
 from stellwerk.model.station import Station
 from stellwerk.model.topology import Topology
@@ -32,9 +37,12 @@ class Controlled:
     timers: list[Timer]
 
 
-def controlled(station: Station, topology: Topology | None, plans: Sequence[Plan]) -> Controlled:
+def controlled(
+    station: Station, apparatus: Sequence[Apparatus], topology: Topology | None, plans: Sequence[Plan]
+) -> Controlled:
     builder = Builder()
     frame = Frame(builder, station)
+    fields = Fields(Wiring(builder, frame, apparatus), frame, station.fields)
     replacers, timers = Replacers(builder, frame), list[Timer]()
     to_danger: list[Effect] = []
     if topology is None:
@@ -43,10 +51,12 @@ def controlled(station: Station, topology: Topology | None, plans: Sequence[Plan
         # Whatever the file's own interlocking does, this one throws no points that another route holds.
         topology = Topology(replace(topology.layout, locks_points=True))
         railway = Railway.lay(builder, station, topology, frame.reversed)
-        detectors = Detectors(railway)
+        detectors, line_block = Detectors(railway, fields), LineBlock(railway, fields)
         if station.is_mechanical:
             box = Mechanical(railway, frame, plans)
             PressureRails(box)
+            line_block.guard(box)
+            add_trailing(railway, frame)
             box.secure(by_sight=add_eyes(box))
             replacers.add_to_station(box, detectors)
         else:

@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 
+from stellwerk.machine.fields import Fields
 from stellwerk.machine.railway import Railway
 from stellwerk.machine.route_setting import RouteSetting
 from stellwerk.machine.system import Action, Cube, Effect
-from stellwerk.model.layout import PressureRail, Section
+from stellwerk.model.layout import Port, PressureRail, Section
 
 UNEXPLAINED = "alarm:"
 """The actor of an occupation that comes in front of a clear signal, and is not its train."""
@@ -16,8 +17,15 @@ _OF_TRAINS = ("heal", "straddle")
 
 
 class Detectors:
-    def __init__(self, railway: Railway) -> None:
+    def __init__(self, railway: Railway, fields: Fields) -> None:
         self._railway = railway
+        self._fields = fields
+        self.rails_at: dict[Port, list[str]] = defaultdict(list)
+        """At each side of a joint: the pressure rails, and the block fields that a rail there frees."""
+        rails = [(rail.name, rail.port) for rail in railway.layout.rails]
+        for name, port in rails + [(field.name, port) for field in fields.all.values() for port in field.rails]:
+            for side in (port, railway.topology.joints[port]):
+                self.rails_at[side].append(name)
         self._putting_back: dict[Detector, list[Effect]] = defaultdict(list)
         self._unexplained: dict[Detector, list[Cube]] = defaultdict(list)
 
@@ -55,6 +63,10 @@ class Detectors:
                 self._add_section(section)
         for rail in layout.rails:
             self._add_rail(rail)
+        for name in (field.name for field in self._fields.all.values() if field.rails):
+            loaded = self._railway.builder.variable(f"rail of field {name} loaded")
+            self._add(("rail", name), ("loaded", "free"), [loaded], [], [Effect(-self._fields.blocked[name])])
+            self._railway.builder.reading("rail", name, loaded, "loaded", "free")
 
     def _add_section(self, section: Section) -> None:
         railway, pieces = self._railway, section.pieces

@@ -50,7 +50,7 @@ class Replacers:
         in_rear = topology.section_of.get(topology.joints[road.path[0].entry].piece)
         met = []
         for passage in road.path + road.plan.overlap_path:
-            met += [("rail", r.name) for r in layout.rails if r.port in (passage.entry, topology.joints[passage.entry])]
+            met += [("rail", name) for name in detectors.rails_at[passage.entry]]
             section = layout.sections[topology.section_of[passage.piece]]
             met += [("section", section.name)] if section.detected and section.name != in_rear else []
         bars = {road.permit.name, road.lever.name}
@@ -59,5 +59,6 @@ class Replacers:
         for detector in dict.fromkeys(met + beside):
             effects = [Effect(-coupled, road.lying)]
             if detector in met[:1]:
-                effects.append(Effect(railway.controls.spent[signal], (coupled, *road.lying)))
+                passing = railway.controls.on_entry[road.path[0].entry]
+                effects += [Effect(literal, (coupled, *road.lying, *when)) for literal, when in passing]
             detectors.guard(detector, effects, None if detector in met[:1] else (coupled, *road.lying))

@@ -28,7 +28,7 @@ def matrix_svg(routes: Sequence[Route], findings: Iterable[Finding]) -> str:
     both, square = {cell for cell in listed if cell[::-1] in listed}, "h10v10h-10z"
     parts = [
         f'<svg role="img" aria-label="conflict matrix" width="{size + margin + 1}" height="{size + margin + 1}" '
-        f'viewBox="{-margin} {-margin} {size + margin + 1} {size + margin + 1}" font-size="12">',
+        f'viewBox="{-margin} {-margin} {size + margin + 1} {size + margin + 1}" font-size="12" data-cell="{_CELL}">',
         f'<path d="{grid}M0 0L{size} {size}" stroke="#d5d9e0"/>',
         marks(both, square, 'class="both" fill="#1d2430"'),
         marks(listed - both, square, 'class="one-sided" fill="none" stroke="#b45309" stroke-width="2"'),

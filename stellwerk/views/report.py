@@ -14,10 +14,12 @@ from typing import TYPE_CHECKING, Any
 from markupsafe import Markup
 
 from stellwerk.api.assembly import Assembly, assemble
+from stellwerk.api.circuits import circuits
 from stellwerk.api.deriving import derive
 from stellwerk.api.routing import routes
 from stellwerk.runtime.engine import Engine
 from stellwerk.runtime.watch import Watch
+from stellwerk.views.circuits import overview_tables
 from stellwerk.views.conflict_matrix import matrix_svg
 from stellwerk.views.diagram import web_file
 from stellwerk.views.locking import derivation_tables
@@ -122,8 +124,15 @@ def _locking(station: Station) -> dict[str, Any] | None:
     return {"graph": Markup(graph), "tables": [], "is_derived": False}
 
 
-def _circuits(station: Station) -> dict[str, Any] | None:
-    return None
+def _circuits(station: Station) -> list[tuple[Table, str]]:
+    """Each drawing is an image of its own, since drawings name their parts alike."""
+    if not station.apparatus:
+        return []
+    from stellwerk.views.circuit_drawing import circuit_svg
+
+    found = circuits(station)
+    pictures = [b64encode(circuit_svg([circuit]).encode(errors="replace")).decode() for circuit in found.apparatus]
+    return list(zip(overview_tables(found), pictures, strict=True))
 
 
 def _printed_sheets(svg: str, width: int = 1500, height: int = 950) -> list[str]:

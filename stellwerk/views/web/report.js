@@ -41,6 +41,15 @@ document.addEventListener("click", (event) => {
   if (trace) choose({ trace, step: Number(step) });
 });
 
+// In a large matrix the names are out of sight, so the pointer is told them.
+const matrix = document.querySelector("#conflicts svg");
+matrix?.addEventListener("pointermove", (event) => {
+  const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(matrix.getScreenCTM().inverse());
+  const names = matrix.querySelectorAll("text");
+  const [row, column] = [point.y, point.x].map((at) => names[2 * Math.floor(at / matrix.dataset.cell)]);
+  matrix.parentElement.title = row && column ? `${row.textContent} and ${column.textContent}` : "";
+});
+
 let folded = [];
 addEventListener("beforeprint", () => {
   folded = all("details:not([open]):not(.screen)");
