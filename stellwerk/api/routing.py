@@ -32,10 +32,13 @@ def routes(station: Station, *, generate: bool = False) -> RouteTable:
         if generate:
             remedy = "describe its tracks, points and signals, or leave out --generate"
             raise input_error("no-layout", "the station has no layout to generate from", remedy, Location(station.file))
+        if station.routes:
+            return RouteTable(station, station.routes, (), False, station.findings)
         rows = movement_rows(station)
         return RouteTable(station, routes_of_frame(station, rows), rows, generated=not station.movements)
     if generate:
-        station = replace(station, routes=())
+        # The faults that a reader finds are in the table, which is set aside.
+        station = replace(station, routes=(), findings=tuple(f for f in station.findings if f.severity != "error"))
     survey = survey_of(station)
     plans = survey.table or survey.worked
     table = tuple(plan.route for plan in plans)
@@ -43,7 +46,7 @@ def routes(station: Station, *, generate: bool = False) -> RouteTable:
         lists = conflict_lists(survey.topology, plans)
         table = tuple(replace(route, conflicts=listed) for route, listed in zip(table, lists, strict=True))
     findings = () if survey.table else (*survey.findings, *coverage_findings(survey.topology, plans, station.file))
-    findings = (*(f for f in station.findings if not generate or f.severity != "error"), *findings)
+    findings = (*station.findings, *findings)
     if station.is_mechanical and generate:
         station = replace(station, locks=locking_for(station, survey.topology, plans))
     elif not survey.table and not station.is_mechanical:

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 import stellwerk
-from stellwerk.cli.common import FAULT, HOLDS, UNDECIDED, Everything, File, Json, exits
+from stellwerk.cli.common import FAULT, HOLDS, UNDECIDED, Everything, File, Json, LayoutFile, exits
 from stellwerk.views.documents import routes_document
 from stellwerk.views.route_tables import route_lines, route_tables
 from stellwerk.views.saving import save_by_suffix
@@ -17,6 +17,7 @@ def routes(
     generate: Annotated[
         bool, typer.Option("--generate", help="Set the file's table aside, and work from its layout.")
     ] = False,
+    layout: LayoutFile = None,
     as_json: Json = False,
     everything: Everything = False,
     output: Annotated[
@@ -25,11 +26,15 @@ def routes(
 ) -> None:
     """List a station's routes, or generate them from its layout."""
     with exits(as_json):
-        result = stellwerk.routes(stellwerk.load(file), generate=generate)
+        result = stellwerk.routes(stellwerk.load(file, layout), generate=generate)
         for path in output or ():
-            from stellwerk.views.notes import as_notes
+            from stellwerk.views.conversion import converted
+            from stellwerk.views.sources import refuse_to_replace
 
-            writers = {".stw": lambda: as_notes(result.station)} | table_writers(route_tables(result))
+            refuse_to_replace(path, file, layout)
+            writers = {".stw": lambda: converted(result.station, "stw", str(path)).text} | table_writers(
+                route_tables(result)
+            )
             save_by_suffix(path, writers, result.station.file)
         if as_json:
             say_json(routes_document(result))

@@ -35,7 +35,7 @@ def coverage_findings(topology: Topology, plans: Sequence[Plan], file: str) -> I
 
 def _finding(code: str, route: Route, column: str, subject: str, message: str, severity: Severity = "error") -> Finding:
     subjects = (route.name, subject) if subject else (route.name,)
-    return Finding(code, severity, subjects, f"route {route.name} {message}", route.place_of(column))
+    return Finding(code, severity, subjects, f"route {route.name} {message}", route.place_of(column, subject))
 
 
 def _row_findings(topology: Topology, needs: Needs, plan: Plan) -> Iterator[Finding]:

@@ -37,6 +37,7 @@ class Route:
     def settings(self) -> tuple[Setting, ...]:
         return self.points + self.overlap_points + self.flank_points
 
-    def place_of(self, column: str) -> Location:
-        """Where the field of that name was written."""
-        return self.cells.get(column, self.location)
+    def place_of(self, column: str, points: str = "") -> Location:
+        """Where the field of that name was written. A table spreads its `points` over several cells."""
+        own = self.cells.get(f"points {points}") if column.endswith("points") else None
+        return own or self.cells.get(column, self.location)

@@ -28,7 +28,8 @@ class _Builder:
         for name, segments in config.blocks:
             with gathered(errors):
                 self._add_block(name, segments)
-        for name, segment in config.points:
+        placed = {end.name for pair in config.connections for end in pair}
+        for name, segment in (points for points in config.points if points[0].text in placed):
             with gathered(errors):
                 self._add_switch(name, segment, "double slip" if name.text in slips else "points")
         for name, segment in config.crossings:
@@ -46,13 +47,18 @@ class _Builder:
                 self._add_signal(signal, end)
         if errors:
             raise InputError(errors)
-        for name, word in config.signals.items():
-            if name not in self.layout.signals and name not in config.composites:
+        self._account_for_the_rest(account)
+
+    def _account_for_the_rest(self, account: Import) -> None:
+        for name, word in self._config.signals.items():
+            if name not in self.layout.signals and name not in self._config.composites:
                 account.skip("signals that stop no train or have no place in the layout", name, word.location)
-        for name, (location, _) in config.segments.items():
+        for word in (word for word, _ in self._config.points if word.text not in self.layout.pieces):
+            account.skip("points that have no place in the layout", word.text, word.location, "warning")
+        for name, (location, _) in self._config.segments.items():
             if name not in self.layout.sections:
                 account.skip("segments that are in no block, points or crossing", name, location)
-        for word in config.skipped:
+        for word in self._config.skipped:
             account.skip("parts of the configuration that do not bear on routes", word.text, word.location)
 
     def _declare(self, name: Word) -> None:

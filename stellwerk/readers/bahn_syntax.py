@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from stellwerk.model.source import InputError, Location, input_error
 
-_WORD = re.compile(r'"[^"\n]*"|#.*|--|\w+(?:[./:]\w+)*|\S')
+_WORD = re.compile(r'"[^"\n]*"|#.*|--|->|\w+(?:[./:]\w+)*|\S')
 _LENGTH = re.compile(r"([0-9]{1,9}(?:\.[0-9]+)?)(mm|cm|m|km)?")
 _METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "km": 1000.0}
 _PARTS = ("boards", "segments", "signals", "points", "peripherals", "blocks", "platforms", "crossings", "layout")
+_CONNECTORS = ("--", "->")
 _IN_A_BLOCK = ("overlap", "main", "reversed", "limit", "trains", "end")
 
 
@@ -149,5 +150,8 @@ class _Parser:
         return self._peek() in self.config.segments or self._peek(2) not in ("overlap", "main", "reversed")
 
     def _read_layout(self, first: Word) -> None:
-        self._take("--")
-        self.config.connections.append((first, self._take()))
+        if self._peek() not in _CONNECTORS:
+            self._take("--")
+        while self._peek() in _CONNECTORS:
+            self._take()
+            self.config.connections.append((first, first := self._take()))

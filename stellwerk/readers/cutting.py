@@ -134,7 +134,9 @@ class Cuts:
         first = stops[0] if stops and Tip(name, False) not in self._network.joined else None
         last = stops[-1] if stops and Tip(name, True) not in self._network.joined else None
         if first and first is last:
-            first, last = (first, None) if first.position * 2 < edge.length else (None, last)
+            first, last = (
+                (first, None) if first.position * 2 < edge.length or (first.up and not edge.length) else (None, last)
+            )
         inside = []
         for mark in (mark for mark in marks if mark not in (first, last)):
             if (first and mark.position < first.position) or (last and mark.position > last.position):

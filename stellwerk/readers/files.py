@@ -1,6 +1,7 @@
 """The one place where a user's file is opened and decoded."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -58,10 +59,11 @@ def _encoding(data: bytes) -> str:
         if head[start::2].count(0) * 4 > len(head):
             return encoding
     # Tried before any statistics, which mistake the few signs and umlauts of a short file.
-    for encoding in ("utf-8", "cp1252"):
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']((?:iso|windows|cp|latin)[\w-]{1,12})""", head, re.IGNORECASE)
+    for encoding in ("utf-8", *([declared[1].decode()] if declared else []), "cp1252"):
         try:
             data.decode(encoding)
-        except UnicodeDecodeError:
+        except (UnicodeDecodeError, LookupError):
             continue
         return encoding
     from charset_normalizer import from_bytes

@@ -78,13 +78,18 @@ class Import:
                 rows[route.name] = route
         dropped = {finding.subjects[0] for finding in self.findings if finding.code == "broken-path"} - rows.keys()
         table = tuple(self._known(station.layout, row, rows, dropped) for row in rows.values())
+        rules = tuple(dict.fromkeys((*station.rules, *self.rules)))
+        return consistent(replace(station, routes=table, rules=rules, findings=station.findings + self.all_findings()))
+
+    def all_findings(self) -> tuple[Finding, ...]:
+        findings = list(self.findings)
         for (what, severity), items in self._skipped.items():
             names = tuple(name for name, _ in items)
             shown = ", ".join(names[:_MOST_NAMED]) + ", …" * (len(names) > _MOST_NAMED)
-            message = f"skipped {what} ({len(names):,}): {shown}"
-            self.findings.append(Finding("skipped", severity, names, message, items[0][1]))
-        rules = tuple(dict.fromkeys((*station.rules, *self.rules)))
-        return consistent(replace(station, routes=table, rules=rules, findings=(*station.findings, *self.findings)))
+            findings.append(
+                Finding("skipped", severity, names, f"skipped {what} ({len(names):,}): {shown}", items[0][1])
+            )
+        return tuple(findings)
 
     def _has_ends(self, layout: Layout, route: Route) -> bool:
         for column, name in (("entry", route.entry), ("exit", route.exit)):

@@ -9,8 +9,9 @@ from pathlib import PurePath
 from stellwerk.model.levers import LEVER_KINDS, MOVING, NORMAL, REVERSED, Group, Lever, LeverLock
 from stellwerk.model.source import Diagnostic, Finding, InputError, Location, gathered, input_error
 from stellwerk.model.station import Station
+from stellwerk.readers.headers import Header, heading_key
 from stellwerk.readers.locking_cells import CellReader, Entry
-from stellwerk.readers.locking_columns import LOCKING, Header, find_header, heading_key, meanings, no_header
+from stellwerk.readers.locking_columns import LOCKING, LOCKING_TABLE, no_header
 from stellwerk.readers.sheets import Cell, Sheet
 
 _LEVER = re.compile(r"([A-Za-z]*[0-9]+[A-Za-z0-9]*?|[A-Za-z]{1,4}|[IVXL]+)(?:[.,]0?)?")
@@ -36,7 +37,7 @@ class _Written:
 
 def read_locking_table(sheets: Sequence[Sheet]) -> Station:
     file, table = sheets[0].file, _Table()
-    headers = [find_header(sheet) for sheet in sheets]
+    headers = [LOCKING_TABLE.find(sheet) for sheet in sheets]
     if not any(headers):
         raise no_header(Location(file, 1, 1))
     for sheet, header in zip(sheets, headers, strict=True):
@@ -71,7 +72,9 @@ class _Table:
         strays: dict[int, list[Cell]] = defaultdict(list)
         for row in range(header.row + 1, len(sheet.rows)):
             cells = sheet.row(row)
-            if meanings([cell.text for cell in cells]) == header.columns or not any(cell.text for cell in cells):
+            if LOCKING_TABLE.meanings([cell.text for cell in cells]) == header.columns or not any(
+                cell.text for cell in cells
+            ):
                 continue
             columns = [*header.columns, *[""] * len(cells)]
             named = {column: cell for column, cell in reversed(list(zip(columns, cells, strict=False))) if cell.text}

@@ -11,8 +11,9 @@ from stellwerk.model.source import InputError, Location, input_error
 from stellwerk.readers.names import twice, unknown
 
 Point = tuple[float, float]
+MarkKind = Literal["detector", "signal", "shunt signal", "buffer stop", "open end", "derailer"]
 
-_ROUNDING = 0.01
+ROUNDING = 0.01
 
 
 class Tip(NamedTuple):
@@ -29,7 +30,7 @@ class Tip(NamedTuple):
 class Mark:
     """A signal governs trains that go `up`, to growing positions, or the others. A derailer has its `piece`."""
 
-    kind: Literal["detector", "signal", "shunt signal", "buffer stop", "open end", "derailer"]
+    kind: MarkKind
     name: str
     position: float
     location: Location
@@ -85,7 +86,7 @@ class Network:
 
     def add_mark(self, track: str, mark: Mark) -> None:
         edge = self.edge(track, mark.location)
-        if not -_ROUNDING <= mark.position <= edge.length + _ROUNDING:
+        if not -ROUNDING <= mark.position <= edge.length + ROUNDING:
             cause = f"{mark.kind} {mark.name} is at {mark.position:g} m, and track {track} is {edge.length:g} m long"
             raise input_error("off-track", cause, "correct the position or the length", mark.location, edge.location)
         edge.marks.append(mark)

@@ -1,6 +1,7 @@
 """Tells from its content what a file is, and hands it to its reader."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path, PurePath
 
 from stellwerk.model.levers import MAX_LEVERS
@@ -8,27 +9,82 @@ from stellwerk.model.source import InputError, Location, input_error
 from stellwerk.model.station import Station
 from stellwerk.readers import sheets
 from stellwerk.readers.files import decode, read_bytes, too_large
-from stellwerk.readers.locking_columns import find_header, no_header
-from stellwerk.readers.locking_table import read_locking_table
+from stellwerk.readers.locking_columns import no_header
+from stellwerk.readers.tables import is_table, read_table
+
+_BAHN_CONFIG, _BAHN_TABLE = "config.bahn", "interlocking_table.yml"
 
 
 def is_station_folder(path: Path) -> bool:
     """Whether the folder is one station, as SWTbahn keeps it."""
-    return path.is_dir() and (path / "config.bahn").is_file()
+    return path.is_dir() and (path / _BAHN_CONFIG).is_file()
+
+
+def files_of(path: Path) -> list[Path]:
+    """All that may be read for the station."""
+    folder = path if path.is_dir() else path.parent
+    return [path, folder / _BAHN_CONFIG, folder / _BAHN_TABLE]
 
 
 def read_station(path: Path, layout: Path | None = None) -> Station:
+    """`layout` is the station that a control table is about."""
     if is_station_folder(path):
-        from stellwerk.readers.swtbahn import read_swtbahn
-
-        return read_swtbahn(path / "config.bahn", path / "interlocking_table.yml")
+        path = path / _BAHN_TABLE
     data, file = read_bytes(path), str(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         cause = "this is an old or an encrypted Office file"
         raise input_error("unsupported", cause, "save it as XLSX without a password, or as CSV", Location(file, 1, 1))
     if data.startswith(b"PK\x03\x04"):
-        return _within_limits(read_locking_table(sheets.from_workbook(data, file)))
-    return read_text(decode(data, file), file)
+        return _within_limits(read_table(sheets.from_workbook(data, file), read_station(layout) if layout else None))
+    text = decode(data, file)
+    if found := _sheets_of(text, file):
+        return _within_limits(read_table(found, read_station(layout) if layout else None))
+    if path.name == _BAHN_TABLE or re.search(r"^interlocking-table *:", text, re.MULTILINE):
+        from stellwerk.readers.swtbahn import read_swtbahn
+
+        config = layout / _BAHN_CONFIG if layout and layout.is_dir() else layout or path.with_name(_BAHN_CONFIG)
+        return read_swtbahn(decode(read_bytes(config), str(config)), str(config), (text, file))
+    station = _read_whole(text, file)
+    if layout:
+        cause = "this is no control table, so a layout cannot be given with it"
+        raise input_error("needless-layout", cause, "leave out --layout", Location(file))
+    return station
+
+
+def read_text(text: str, file: str) -> Station:
+    found = _sheets_of(text, file)
+    return _within_limits(read_table(found, None)) if found else _read_whole(text, file)
+
+
+def _sheets_of(text: str, file: str) -> Sequence[sheets.Sheet]:
+    if re.match(r'\s*(\{\s*["}]|<[?!\w])', text):
+        return ()
+    if any(map(is_table, tables := sheets.from_markdown(text, file))):
+        return tables
+    separator = next((s for s in sheets.SEPARATORS if is_table(sheets.head_of_text(text, file, s))), None)
+    return [sheets.from_text(text, file, separator)] if separator else ()
+
+
+def _read_whole(text: str, file: str) -> Station:
+    if re.match(r'\s*\{\s*["}]', text):
+        return _read_json(text, file)
+    if re.match(r"\s*<[?!\w]", text):
+        from stellwerk.readers.railml import read_railml
+
+        return read_railml(text, file)
+    if re.match(r"(?:\s|#.*+)*+module\s+\w", text):
+        from stellwerk.readers.swtbahn import read_swtbahn
+
+        return read_swtbahn(text, file, None)
+    from stellwerk.readers.notes import read_notes
+
+    try:
+        return _within_limits(read_notes(text, file))
+    except InputError as error:
+        # A table whose header was not known would otherwise get a syntax error for every row.
+        if PurePath(file).suffix.lower() in (".csv", ".tsv") and error.diagnostics[0].code == "syntax":
+            raise no_header(Location(file, 1, 1, text=text.partition("\n")[0])) from None
+        raise
 
 
 def _read_json(text: str, file: str) -> Station:
@@ -45,23 +101,6 @@ def _read_json(text: str, file: str) -> Station:
         return read_ts2(document)
     cause = "this JSON is neither RailJSON, which has track_sections, nor a TS2 simulation, which has trackItems"
     raise input_error("unsupported", cause, "give one of those", document.location)
-
-
-def read_text(text: str, file: str) -> Station:
-    if re.match(r'\s*\{\s*["}]', text):
-        return _read_json(text, file)
-    separator = next((s for s in sheets.SEPARATORS if find_header(sheets.head_of_text(text, file, s))), None)
-    if separator:
-        return _within_limits(read_locking_table([sheets.from_text(text, file, separator)]))
-    from stellwerk.readers.notes import read_notes
-
-    try:
-        return _within_limits(read_notes(text, file))
-    except InputError as error:
-        # A table whose header was not known would otherwise get a syntax error for every row.
-        if PurePath(file).suffix.lower() in (".csv", ".tsv") and error.diagnostics[0].code == "syntax":
-            raise no_header(Location(file, 1, 1, text=text.partition("\n")[0])) from None
-        raise
 
 
 def _within_limits(station: Station) -> Station:

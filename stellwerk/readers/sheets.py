@@ -6,7 +6,7 @@ import re
 import zipfile
 import zlib
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, takewhile
 
 from stellwerk.model.source import Diagnostic, InputError, Location, input_error
 from stellwerk.readers.files import too_large
@@ -17,6 +17,7 @@ MAX_ROWS = 20_000
 MAX_CELLS = 4_000_000
 MAX_UNPACKED_BYTES = 64 * 2**20
 
+_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")  # the apostrophe that keeps a name from being a formula
 _CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*)(?<!/)>([^<]*<(?:\w+:)?f\b[^<]*(?:</[^<]*)?(?:<(?:\w+:)?v>[^<])?)?")
 _REFERENCE = re.compile(rb"""\br=["']([A-Za-z]{1,7})([0-9]{1,10})["']""")
 
@@ -71,9 +72,10 @@ def from_text(text: str, file: str, separator: str) -> Sheet:
     tidy = re.sub(rf'" +(?=[{re.escape(separator)}\n]|\Z)', '"', text)
     reader = csv.reader(io.StringIO(tidy), delimiter=separator, skipinitialspace=True, strict=True)
     sheet, line = Sheet(file, "", [], separator), 1
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     try:
         for row in reader:
-            sheet.rows.append(list(row))
+            sheet.rows.append([_GUARD.sub("", cell) for cell in row])
             sheet.lines.append(line)
             line = reader.line_num + 1
             if len(sheet.rows) > MAX_ROWS:
@@ -84,6 +86,23 @@ def from_text(text: str, file: str, separator: str) -> Sheet:
     if len(sheet.rows) * max(map(len, sheet.rows), default=0) > MAX_CELLS:
         raise too_large("the table", f"{MAX_CELLS:,} cells", Location(file))
     return sheet
+
+
+def from_markdown(text: str, file: str) -> list[Sheet]:
+    """Each table is a sheet. Empty unless the text has a table's ruler."""
+    sheets, lines = list[Sheet](), text.split("\n")
+    rulers = [
+        n for n, line in enumerate(lines) if n and line.startswith("|") and "--" in line and not line.strip("|-: ")
+    ]
+    for ruler, following in zip(rulers, [*rulers[1:], len(lines) + 1], strict=True) if rulers else ():
+        sheets.append(sheet := Sheet(file, "", []))
+        for number in (ruler - 1, *takewhile(lambda n: lines[n].startswith("|"), range(ruler + 1, following - 1))):
+            cells = re.findall(r"\|((?:[^\\|]|\\.)*+)(?=\|)", lines[number].rstrip().removesuffix(" |") + " |")
+            sheet.rows.append([re.sub(r"\\(\W|_)", r"\1", cell.strip()) for cell in cells])
+            sheet.lines.append(number + 1)
+        if len(sheet.rows) > MAX_ROWS or len(sheet.rows) * max(map(len, sheet.rows)) > MAX_CELLS:
+            raise too_large("the table", f"{MAX_ROWS:,} rows and {MAX_CELLS:,} cells", Location(file, ruler))
+    return sheets
 
 
 def from_workbook(data: bytes, file: str) -> list[Sheet]:

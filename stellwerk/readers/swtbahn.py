@@ -1,7 +1,7 @@
 """SWTbahn: a model railway's layout, and the interlocking table beside it."""
 
+from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 
 from stellwerk.model.layout import Layout
 from stellwerk.model.routes import Route
@@ -9,7 +9,6 @@ from stellwerk.model.source import Finding
 from stellwerk.model.station import Rule, Station
 from stellwerk.readers.bahn import bahn_layout
 from stellwerk.readers.bahn_syntax import Config, parse_bahn
-from stellwerk.readers.files import decode, read_bytes
 from stellwerk.readers.imports import NO_OVERRUN, Import
 from stellwerk.readers.records import Record
 from stellwerk.readers.yaml_records import yaml_document
@@ -24,14 +23,14 @@ _RULES = (
 )
 
 
-def read_swtbahn(config_file: Path, table_file: Path | None) -> Station:
-    """Without a table, it is the layout alone."""
-    config = parse_bahn(decode(read_bytes(config_file), str(config_file)), str(config_file))
-    account = Import(str(table_file or config_file), *(_RULES if table_file else (NO_OVERRUN,)))
-    layout = bahn_layout(config, account)
-    if table_file is None:
-        return account.station(layout, (), config.name)
-    table = yaml_document(decode(read_bytes(table_file), str(table_file)), str(table_file))
+def read_swtbahn(text: str, file: str, table_source: tuple[str, str] | None) -> Station:
+    """`table_source` is the table's text and file. Without it, the station is the layout alone."""
+    config = parse_bahn(text, file)
+    if table_source is None:
+        account = Import(file, NO_OVERRUN)
+        return account.station(replace(bahn_layout(config, account), locks_points=True), (), config.name)
+    account = Import(table_source[1], *_RULES)
+    layout, table = bahn_layout(config, account), yaml_document(*table_source)
     if not table.items("interlocking-table"):
         raise table.wrong("interlocking-table", "a list of routes")
     rows = _Rows(config, layout, account)

@@ -103,7 +103,7 @@ def _pairs(items: dict[str, Record]) -> tuple[tuple[str, ...], ...]:
 
 
 def _add_pieces(layout: Layout, items: dict[str, Record]) -> dict[Port, Port]:
-    """Gives our port for each of the file's. Lines that cross become one piece; points that one crosses, one section."""
+    """Gives our port for each of the file's. Lines that cross are one piece, in a section with any points crossed."""
     groups = {name: [name] for name, item in items.items() if _kind(item) not in ("SignalItem", "EndItem")}
     for name in items:
         other = _partner(items, name, "conflictTiId", ("LineItem", "InvisibleLinkItem", "PointsItem"))

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from stellwerk.model.layout import Layout
+from stellwerk.model.layout import TWO_POSITIONS, Layout
 from stellwerk.model.routes import Route, Setting
 from stellwerk.views.locking import movement_table
 from stellwerk.views.tables import NOTHING, Table, as_lines
@@ -28,7 +28,7 @@ _IN_THE_TERMINAL = (
 
 def route_tables(result: RouteTable) -> list[Table]:
     station, tables = result.station, []
-    if station.layout:
+    if station.layout or station.routes:
         rows = [_cells(route, station.layout) for route in result.routes]
         header = list(_cells(Route("", "", ""), station.layout))
         if not any(row["Other points"] for row in rows):
@@ -36,7 +36,7 @@ def route_tables(result: RouteTable) -> list[Table]:
         tables.append(Table("Routes", header, [[row[column] for column in header] for row in rows]))
     if station.is_mechanical:
         tables.append(Table("Locking", ("Group",), [(str(lock.group),) for lock in station.locks]))
-    if result.movements or not station.layout:
+    if result.movements or not tables:
         tables.append(movement_table(result.movements))
     return tables
 
@@ -83,11 +83,12 @@ def _listed(names: Iterable[str]) -> str:
     return ", ".join(map(_quoted, names))
 
 
-def _cells(route: Route, layout: Layout) -> dict[str, str]:
+def _cells(route: Route, layout: Layout | None) -> dict[str, str]:
     def lying(index: int) -> list[Setting]:
         """0 and 1 are the two positions of ordinary points, and 2 any position of points that have more."""
-        positions = {piece: layout.pieces[piece].positions for piece, _ in route.points}
-        return [(p, at) for p, at in route.points if (positions[p].index(at) if len(positions[p]) == 2 else 2) == index]
+        positions = {piece: layout.pieces[piece].positions if layout else TWO_POSITIONS for piece, _ in route.points}
+        usual = {(p, at): n for p, both in positions.items() if len(both) == 2 for n, at in enumerate(both)}
+        return [setting for setting in route.points if usual.get(setting, 2) == index]
 
     def settings(listed: Iterable[Setting]) -> str:
         return ", ".join(f"{_quoted(piece)} {position}" for piece, position in listed)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -52,7 +53,24 @@ def finding_lines(findings: Sequence[Finding], everything: bool = False) -> Iter
     for code in dict.fromkeys(finding.code for finding in findings):
         same = [finding for finding in findings if finding.code == code]
         lines = [f"{f.severity}: {f.location.short}: {f.message} [{f.code}]" for f in same]
+        if code == "one-sided-conflict" and len(same) > _FEW and not everything:
+            lines = [*_one_sided(same), f"  {len(same):,} pairs in all; --all shows each, with its place"]
         yield from _some(lines, everything, code, 4 * _FEW if same[0].severity == "error" else _FEW)
+
+
+def _one_sided(findings: Sequence[Finding]) -> Iterator[str]:
+    """A line for each route that is in many pairs. A finding's first subject does not list its second."""
+    left = list(findings)
+    for _ in range(4 * _FEW - 1):
+        counts = Counter(pair for finding in left for pair in enumerate(finding.subjects))
+        for (side, route), _count in counts.most_common(1):
+            same = [finding for finding in left if finding.subjects[side] == route]
+            left = [finding for finding in left if finding.subjects[side] != route]
+            others = [finding.subjects[1 - side] for finding in same]
+            named = ", ".join(others[: 2 * _FEW]) + ", …" * (len(others) > 2 * _FEW)
+            verb = "is not listed by" if side else "does not list"
+            message = f"route {route} {verb} {counted(len(same), 'route')} that it shares track with: {named}"
+            yield f"error: {same[0].location.short}: {message} [one-sided-conflict]"
 
 
 def _some(lines: Sequence[str], everything: bool, what: str, most: int = _FEW) -> Iterator[str]:

@@ -1,0 +1,41 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stellwerk
+from stellwerk.cli.common import File, Json, LayoutFile, exits
+from stellwerk.views.saving import save
+from stellwerk.views.terminal import say, say_json
+
+
+def convert(
+    file: File,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="OUT", help="A .stw, .json or .xml file. Without it, the text is printed."
+        ),
+    ] = None,
+    format_name: Annotated[
+        str, typer.Option("--format", metavar="NAME", help="stw, railjson or railml, if the suffix does not say.")
+    ] = "",
+    layout: LayoutFile = None,
+    as_json: Json = False,
+) -> None:
+    """Write a station as .stw, or its layout and generated routes as RailJSON or railML 3."""
+    from stellwerk.views.conversion import converted
+    from stellwerk.views.sources import refuse_to_replace
+
+    with exits(as_json):
+        station = stellwerk.load(file, layout)
+        text, remarks = converted(station, format_name or (output.suffix if output else "stw"), str(output or file))
+        if output:
+            refuse_to_replace(output, file, layout)
+            save(output, text)
+        if as_json:
+            say_json({"output": output and str(output), "text": None if output else text, "remarks": remarks})
+        else:
+            say([] if output else text.removesuffix("\n").split("\n"))
+            say((f"note: {remark}" for remark in remarks), sys.stderr)

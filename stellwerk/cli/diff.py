@@ -1,0 +1,29 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stellwerk
+from stellwerk.cli.common import FAULT, HOLDS, UNDECIDED, Everything, Json, LayoutFile, exits
+from stellwerk.views.differences import diff_document, diff_lines
+from stellwerk.views.terminal import progress, say, say_json
+
+
+def diff(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="The station before the alteration.", show_default=False)],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The station after it.", show_default=False)],
+    layout: LayoutFile = None,
+    as_json: Json = False,
+    everything: Everything = False,
+    timeout: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Then the answer is undecided.")] = 300,
+) -> None:
+    """Show what an alteration changes, and whether it allows the same moves."""
+    with exits(as_json):
+        before, after = stellwerk.load(old, layout), stellwerk.load(new, layout)
+        with progress() as report:
+            result = stellwerk.diff(before, after, timeout=timeout, progress=report)
+        if as_json:
+            say_json(diff_document(result))
+        else:
+            say(diff_lines(result, everything))
+    raise typer.Exit({"same": HOLDS, "different": FAULT, "undecided": UNDECIDED}[result.verdict])
