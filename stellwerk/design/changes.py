@@ -58,12 +58,13 @@ def _items(station: Station) -> dict[str, dict[str, _Fields]]:
         }
         for lever in station.levers
     }
-    return {
+    items: dict[str, dict[str, _Fields]] = {
         "route": movements | {route.name: _route(route) | movements.get(route.name, {}) for route in station.routes},
         "lock": {str(lock.group.by_number()): {} for lock in station.locks},
         "lever": levers,
         "assumption": {f"{trust.name} {trust.piece}".strip(): {} for trust in station.trusts},
-    } | (_track(station.layout) if station.layout else {})
+    }
+    return items | (_track(station.layout) if station.layout else {})
 
 
 def _route(route: Route) -> _Fields:
