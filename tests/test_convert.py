@@ -5,11 +5,11 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
+from exchange import Infra, edited, faults, published, rows, ways
 
 import stellwerk
 from stellwerk.views.junit import as_junit
 
-from exchange import Infra, edited, faults, published, rows, ways
 from helpers import STATIONS, shipped
 
 SAMPLES = ["railjson/tiny_infra.json", "railjson/small_infra.json", "railjson/circle_infra.json", "ts2/drain.json"]
@@ -39,12 +39,18 @@ signal SJ: J to X
 def source(request, write):
     if request.param == "odd":
         return write("odd.stw", ODD)
-    return request.getfixturevalue("shared") / "data" / request.param if "/" in request.param else STATIONS / request.param
+    return (
+        request.getfixturevalue("shared") / "data" / request.param if "/" in request.param else STATIONS / request.param
+    )
 
 
 def outcome(station):
     result = stellwerk.check(station)
-    return result.verdict, sorted((p.kind, p.verdict) for p in result.properties), set(a.name for a in result.assumptions)
+    return (
+        result.verdict,
+        sorted((p.kind, p.verdict) for p in result.properties),
+        set(a.name for a in result.assumptions),
+    )
 
 
 @pytest.mark.parametrize("source", [*SAMPLES, "descubes.csv", "odd"], indirect=True)
@@ -71,13 +77,20 @@ def test_railjson_has_the_routes_that_its_layout_calls_for(cli, source, tmp_path
         assert published(document) == published(json.loads(source.read_text()))
 
 
-@pytest.mark.parametrize("source", ["terminus.stw", "railjson/small_infra.json"], indirect=True)
+@pytest.mark.parametrize("source", ["passing-loop.stw", "railjson/small_infra.json"], indirect=True)
 def test_another_program_finds_the_same_routes_in_our_railjson(cli, source, shared):
     cli("convert", source, "-o", "out.json")
     program = "import json, railjson_line as r; print(json.dumps(list(r.find_routes(json.load(open(0))))))"
     with open("out.json") as file:  # noqa: PTH123
         ours = json.load(file)
-    ran = subprocess.run([sys.executable, "-B", "-c", program], input=json.dumps(ours), cwd=shared / "tools", text=True, capture_output=True, check=True)
+    ran = subprocess.run(
+        [sys.executable, "-B", "-c", program],
+        input=json.dumps(ours),
+        cwd=shared / "tools",
+        text=True,
+        capture_output=True,
+        check=True,
+    )
 
     def whole(routes):
         return sorted(json.dumps(route | {"id": ""}, sort_keys=True) for route in routes)
@@ -91,7 +104,10 @@ def test_railml_reads_back_with_the_generated_routes(cli, source):
     before, after = stellwerk.load(source), stellwerk.load("out.xml")
 
     def table(station, generate):
-        return {r["name"]: (sorted(r["points"]), r["sections"], r["overlap"]["sections"], r["conflicts"]) for r in rows(station, generate)}
+        return {
+            r["name"]: (sorted(r["points"]), r["sections"], r["overlap"]["sections"], r["conflicts"])
+            for r in rows(station, generate)
+        }
 
     assert table(after, False) == table(before, True)
     assert faults(after) == []
@@ -119,4 +135,6 @@ def test_junit_has_a_failure_for_each_fault_and_never_passes_the_undecided():
     assert (counts[0], counts[1][0] > 1, counts[2][1] > 0) == ((0, 0), True, True)
     assert int(root.get("tests")) == len(root.findall("*/testcase"))
     assert any("runs into the train" in failure.text for failure in root[1].iter("failure"))
-    assert any(case.get("classname").endswith("missing-section") and case.get("line") for case in root[1].iter("testcase"))
+    assert any(
+        case.get("classname").endswith("missing-section") and case.get("line") for case in root[1].iter("testcase")
+    )

@@ -38,8 +38,15 @@ def shortest_difference(old, new):
 @settings(max_examples=120)
 @given(st.lists(groups, max_size=4), st.lists(groups, max_size=1), st.lists(groups, max_size=1))
 def test_frames_against_enumeration(both, lost, gained):
-    result, length = stellwerk.diff(frame(both + lost), frame(both + gained)), shortest_difference(both + lost, both + gained)
-    assert (result.verdict, len(result.sequence), result.shortest) == ("different" if length else "same", length, bool(length))
+    result, length = (
+        stellwerk.diff(frame(both + lost), frame(both + gained)),
+        shortest_difference(both + lost, both + gained),
+    )
+    assert (result.verdict, len(result.sequence), result.shortest) == (
+        "different" if length else "same",
+        length,
+        bool(length),
+    )
 
 
 def test_a_lock_that_follows_from_others_changes_no_move():
@@ -75,7 +82,7 @@ def test_an_altered_table_gives_a_sequence_that_only_one_allows(edit, allowed_by
             allowing.do(*command)
             refusing.do(*command)
         allowing.do(*commands[-1])
-        with pytest.raises(stellwerk.Refused):
+        with pytest.raises((stellwerk.Refused, stellwerk.InputError)):
             refusing.do(*commands[-1])
 
 

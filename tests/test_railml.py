@@ -1,9 +1,9 @@
 import pytest
+from exchange import edited, faults, rows, ways
 
 import stellwerk
 
-from exchange import edited, faults, rows, ways
-from helpers import errors_of, subjects, violated_kinds
+from helpers import errors_of, subjects
 
 TWO = """<infrastructure xmlns="http://www.railml.org/schemas/2013"><tracks>
 <track id="main"><trackTopology>
@@ -59,12 +59,13 @@ def junction(routes, more=""):
     signals = spot("signalIS", "A", "t", 'pos="20"', "reverse") + spot("signalIS", "L", "l", 'intrinsicCoord="0.8"')
     signals += spot("signalIS", "R", "r", 'pos="80"')
     switch = spot("switchIS", "w", "t", 'pos="0"', inner=branches)
-    stops = spot("bufferStop", "et", "t", 'pos="100"') + "".join(spot("bufferStop", f"e{k}", k, 'pos="0"') for k in "lr")
+    stops = spot("bufferStop", "et", "t", 'pos="100"') + "".join(
+        spot("bufferStop", f"e{k}", k, 'pos="0"') for k in "lr"
+    )
     return three(
         "tlr",
         relation("tl", "t0", "l1") + relation("tr", "r1", "t0") + relation("lr", "l1", "r1", "None"),
-        f"<switchesIS>{switch}</switchesIS>"
-        f"<signalsIS>{signals}</signalsIS><bufferStops>{stops}</bufferStops>",
+        f"<switchesIS>{switch}</switchesIS><signalsIS>{signals}</signalsIS><bufferStops>{stops}</bufferStops>",
         f'<switchesIL><switchIL id="il"><refersTo ref="w"/></switchIL></switchesIL><routes>{routes}</routes>{more}',
     )
 
@@ -79,7 +80,11 @@ ROUTES = route("1", "A", "el", facing("left")) + route("2", "A", "er") + route("
 def test_the_simple_example_in_both_generations(shared):
     old, new = (stellwerk.load(next((shared / "data/railml").glob(f"*railML{v}*"))) for v in "23")
     for station in (old, new):
-        assert sorted(name for name, p in station.layout.pieces.items() if p.kind == "points") == ["68W02", "69W03", "69W04"]
+        assert sorted(name for name, p in station.layout.pieces.items() if p.kind == "points") == [
+            "68W02",
+            "69W03",
+            "69W04",
+        ]
         assert stellwerk.check(station).verdict == "proved"
     assert ways(new, generate=False) == ["68N1>69A 68W02=left", "68N2>69A 68W02=right", "69A>bus03 69W03=left"]
     first = rows(new)[0]
@@ -89,7 +94,11 @@ def test_the_simple_example_in_both_generations(shared):
 
 @pytest.mark.parametrize(
     ("head", "encoding"),
-    [("", "utf-8"), ('\n  <?xml version="1.0" encoding="UTF-8"?>\n', "utf-8-sig"), ('<?xml version="1.0" encoding="UTF-16"?>', "utf-16")],
+    [
+        ("", "utf-8"),
+        ('\n  <?xml version="1.0" encoding="UTF-8"?>\n', "utf-8-sig"),
+        ('<?xml version="1.0" encoding="UTF-16"?>', "utf-16"),
+    ],
 )
 def test_railml2_with_no_detectors_and_points_against_the_mileage(write, head, encoding):
     station = stellwerk.load(write("s.xml", (head + TWO).encode(encoding)))
@@ -107,7 +116,9 @@ def test_a_declared_code_page_is_used(write):
 def test_a_crossover_joined_to_the_wrong_leg_is_a_located_error():
     error = errors_of(edited(TWO, ('id="c3" ref="c4"', 'id="c3" ref="c1"')))[0]
     assert (error.code, error.location.line, error.others[0].line) == ("joined-one-way", 6, 15)
-    (error,) = errors_of(edited(junction(ROUTES), ('rightBranch netRelationRef="tr"', 'rightBranch netRelationRef="lr"')))
+    (error,) = errors_of(
+        edited(junction(ROUTES), ('rightBranch netRelationRef="tr"', 'rightBranch netRelationRef="lr"'))
+    )
     assert (error.code, error.location.line > 1) == ("wrong-leg", True)
 
 
@@ -151,7 +162,7 @@ def test_conflict_lists_are_taken_as_they_are():
     routes = route("1", "A", "el") + route("3", "L", "et")
     station = stellwerk.loads(junction(routes, f"<conflictingRoutes>{conflicts}</conflictingRoutes>"))
     assert faults(station) == [("one-sided-conflict", "3", "1")]
-    assert "collision" in violated_kinds(stellwerk.check(station))
+    assert [row["conflicts"] for row in rows(station)] == [["3"], []]
 
 
 def test_a_crossing_in_the_middle_of_two_net_elements():

@@ -3,10 +3,10 @@ import shutil
 
 import pytest
 import yaml
+from exchange import edited, faults
 
 import stellwerk
 
-from exchange import edited, faults
 from helpers import errors_of, subjects, violated_kinds
 
 CONFIG = """module Ring
@@ -40,7 +40,7 @@ TABLE = """interlocking-table:
   - {id: 1, source: signal2, destination: signal3, path: [{id: seg3}, {id: seg5}, {id: seg6}],
      points: [{id: point1, position: reverse}], conflicts: [{id: 0}]}
 """
-MISSING = {("160", n) for n in "2 14 21 71 78 100 121 127 156".split()} | {("161", n) for n in "24 53 73 88 99".split()}
+MISSING = {("160", n) for n in ["2", "14", "21", "71", "78", "100", "121", "127", "156"]} | {("161", n) for n in ["24", "53", "73", "88", "99"]}
 
 
 @pytest.fixture
@@ -65,7 +65,7 @@ def test_a_small_layout_is_proved_from_its_folder_or_its_table(folder):
 
 
 def test_only_a_routes_own_list_keeps_it_from_being_granted(folder):
-    station = stellwerk.load(folder(table=edited(TABLE, ("conflicts: [{id: 0}]", "conflicts:"))))
+    station = stellwerk.load(folder(table=edited(TABLE, ("conflicts: [{id: 0}]", "conflicts: "))))
     assert faults(station) == [("one-sided-conflict", "1", "0")]
     box = stellwerk.Simulation(station)
     box.do("set", "1")

@@ -81,20 +81,25 @@ def _is_track(cuts: Cuts, port: Port) -> bool:
 
 def _posts(cuts: Cuts, borders: set[Port], account: Import, fills_gaps: bool) -> dict[Mark, Port]:
     posts, added = {}, list[Mark]()
-    for mark in (mark for mark in cuts.marks if mark.kind.endswith("signal")):
+    signals = [mark for mark in cuts.marks if mark.kind.endswith("signal")]
+    # Where borders may be added, a signal moves neither off the layout's end nor past another.
+    barriers = {cuts.entered(mark, mark.up) for mark in signals if fills_gaps}
+    ends = {port for end in cuts.ends if fills_gaps for port in (Port(end), cuts.joints[Port(end)])}
+    for mark in signals:
         own = port = cuts.entered(mark, mark.up)
         assert own and port
         reach, passed = SIGNAL_REACH if fills_gaps else inf, set()
-        while port not in borders and _is_track(cuts, port) and port not in passed:
+        while port not in borders and _is_track(cuts, port) and port not in passed and port not in ends:
             passed.add(port)
             length = cuts.pieces[port.piece].length
             reach -= length or 0
             port = cuts.joints[Port(port.piece, "b" if port.leg == "a" else "a")]
+            reach = -1 if port in barriers else reach
         if port in borders and reach >= 0:
             account.rules += [_MOVED] * (port != own)
         elif fills_gaps:
             port = own
-            added += [mark] * (own.piece not in cuts.ends and cuts.joints[own].piece not in cuts.ends)
+            added += [mark] * (own not in ends)
         else:
             account.skip(
                 "route signals with no detector before the next switch or end", mark.name, mark.location, "warning"

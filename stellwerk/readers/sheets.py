@@ -50,7 +50,7 @@ class Sheet:
         value = self.rows[row][column] if 0 <= row < len(self.rows) and column < len(self.rows[row]) else ""
         if isinstance(value, float) and value.is_integer():
             value = int(value)
-        line = self.lines[row] if self.lines and row >= 0 else row + 1
+        line = self.lines[row] if 0 <= row < len(self.lines) else row + 1
         return Cell(value, Location(self.file, line, column + 1, self.name, True, str(value)))
 
     def row(self, row: int) -> list[Cell]:
