@@ -4,24 +4,30 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from stellwerk.api.batches import check_many
+    from stellwerk.api.certifying import certificate, certify
     from stellwerk.api.checking import CheckResult, check
-    from stellwerk.api.circuits import circuits as circuits
-    from stellwerk.api.controlling import Controller as Controller
+    from stellwerk.api.circuits import circuits
+    from stellwerk.api.controlling import Controller
     from stellwerk.api.deriving import Derivation, derive, explain
-    from stellwerk.api.diffing import diff as diff
+    from stellwerk.api.diffing import diff
+    from stellwerk.api.exporting import export
     from stellwerk.api.loading import load, loads, shipped_stations
     from stellwerk.api.lock_tests import plan_tests
+    from stellwerk.api.mutating import mutate
     from stellwerk.api.routing import RouteTable, routes
     from stellwerk.api.scripts import Player
     from stellwerk.api.simulation import Accident, Simulation
+    from stellwerk.api.vacuity import with_vacuity
     from stellwerk.model.source import InputError
     from stellwerk.model.station import Station
     from stellwerk.runtime.engine import Refused
-    from stellwerk.views.diagram import diagram as diagram
+    from stellwerk.views.diagram import diagram
 
 __all__ = [
     "Accident",
     "CheckResult",
+    "Controller",
     "Derivation",
     "InputError",
     "Player",
@@ -29,32 +35,46 @@ __all__ = [
     "RouteTable",
     "Simulation",
     "Station",
+    "certificate",
+    "certify",
     "check",
+    "check_many",
+    "circuits",
     "derive",
+    "diagram",
+    "diff",
     "explain",
+    "export",
     "load",
     "loads",
+    "mutate",
     "plan_tests",
     "routes",
     "shipped_stations",
+    "with_vacuity",
 ]
 
 # Each name is imported when first used, so that `--help` and a simulation never wait for z3.
 _HOMES = {
+    "api.batches": ("check_many",),
+    "api.certifying": ("certificate", "certify"),
     "api.checking": ("CheckResult", "check"),
+    "api.circuits": ("circuits",),
+    "api.controlling": ("Controller",),
     "api.deriving": ("Derivation", "derive", "explain"),
+    "api.diffing": ("diff",),
+    "api.exporting": ("export",),
     "api.loading": ("load", "loads", "shipped_stations"),
+    "api.lock_tests": ("plan_tests",),
+    "api.mutating": ("mutate",),
     "api.routing": ("RouteTable", "routes"),
     "api.scripts": ("Player",),
     "api.simulation": ("Accident", "Simulation"),
-    "api.lock_tests": ("plan_tests",),
-    "api.circuits": ("circuits",),
-    "api.controlling": ("Controller",),
-    "api.diffing": ("diff",),
-    "views.diagram": ("diagram",),
+    "api.vacuity": ("with_vacuity",),
     "model.source": ("InputError",),
     "model.station": ("Station",),
     "runtime.engine": ("Refused",),
+    "views.diagram": ("diagram",),
 }
 
 if not TYPE_CHECKING:

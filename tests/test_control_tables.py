@@ -4,11 +4,11 @@ import json
 
 import pytest
 import xlsxwriter
+from exchange import edited, faults, rows
 from python_calamine import CalamineWorkbook
 
 import stellwerk
 
-from exchange import edited, faults, rows
 from helpers import STATIONS, errors_of, locks_of, subjects, violated_kinds
 
 LOOP = STATIONS / "passing-loop.stw"

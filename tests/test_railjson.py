@@ -1,10 +1,10 @@
 import json
 
 import pytest
+from exchange import DOWN, UP, Infra, faults, published, rows, ways
 
 import stellwerk
 
-from exchange import DOWN, UP, Infra, faults, published, rows, ways
 from helpers import errors_of, subjects, violated_kinds
 
 

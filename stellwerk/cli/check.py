@@ -1,38 +1,106 @@
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import stellwerk
-from stellwerk.cli.common import FAULT, HOLDS, UNDECIDED, Everything, File, Json, Without, exits
+from stellwerk.cli.common import (
+    BAD_INPUT,
+    FAULT,
+    HOLDS,
+    UNDECIDED,
+    Everything,
+    Json,
+    LayoutFile,
+    Without,
+    exits,
+    report,
+)
+from stellwerk.cli.working import Jobs, Scheduler, Timeout
+from stellwerk.views.batches import batch_document, is_shown_singly, overall, results_of, summary_lines
 from stellwerk.views.documents import check_document
+from stellwerk.views.saving import save
 from stellwerk.views.terminal import progress, say, say_json
 from stellwerk.views.trace_files import save_traces
 from stellwerk.views.verdicts import check_lines
 
+_STATUS = {"proved": HOLDS, "faulty": FAULT, "undecided": UNDECIDED}
+
 
 def check(
-    file: File,
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Stations, or folders of them.", show_default=False)
+    ],
+    layout: LayoutFile = None,
     as_json: Json = False,
     everything: Everything = False,
     only: Annotated[
         list[str] | None, typer.Option(metavar="WORDS", help="Show the properties with these words in their name.")
     ] = None,
     without: Without = None,
-    timeout: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Then the rest is undecided.")] = 300,
+    timeout: Timeout = 300,
+    vacuity: Annotated[bool, typer.Option("--vacuity", help="Look for empty proofs and needless assumptions.")] = False,
     traces: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Save each counterexample there, as a script for `run`.")
     ] = None,
+    certificate: Annotated[Path | None, typer.Option(metavar="OUT", help="Save the proof, for `certify`.")] = None,
+    junit: Annotated[Path | None, typer.Option(metavar="OUT", help="Write the results as JUnit XML.")] = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
 ) -> None:
     """Prove a station, or show the shortest way to an accident."""
+    is_single = is_shown_singly(files) and not scheduler
+    if (traces or certificate) and not is_single:
+        raise typer.BadParameter("--traces and --certificate are for one station, checked here")
     with exits(as_json):
-        station = stellwerk.load(file)
-        with progress() as report:
-            result = stellwerk.check(station, without=without or (), timeout=timeout, progress=report)
-        if traces:
-            save_traces(result, traces)
-        if as_json:
-            say_json(check_document(result))
-        else:
-            say(check_lines(result, everything, only or ()))
-    raise typer.Exit({"proved": HOLDS, "faulty": FAULT, "undecided": UNDECIDED}[result.verdict])
+        if is_single:
+            station = stellwerk.load(files[0], layout)
+            with progress() as tell:
+                result = stellwerk.check(station, without=without or (), timeout=timeout, progress=tell)
+                result = stellwerk.with_vacuity(result, timeout=timeout) if vacuity else result
+            _save_evidence(result, layout, traces, certificate)
+            _save_junit(junit, [result])
+            say_json(check_document(result)) if as_json else say(check_lines(result, everything, only or ()))
+            raise typer.Exit(_STATUS[result.verdict])
+        batch = []
+        for checked in stellwerk.check_many(
+            files,
+            layout=layout,
+            without=without or (),
+            timeout=timeout,
+            vacuity=vacuity,
+            jobs=jobs,
+            scheduler=scheduler,
+        ):
+            batch.append(checked)
+            if checked.error:
+                report(checked.error)
+            elif (
+                checked.result
+                and not as_json
+                and (everything or checked.result.verdict != "proved" or checked.result.findings)
+            ):
+                say([f"== {checked.path}", *check_lines(checked.result, everything, only or ()), ""])
+        _save_junit(junit, list(results_of(batch)))
+        say_json(batch_document(batch)) if as_json else say(summary_lines(batch))
+    is_bad = any(checked.error for checked in batch) or not any(checked.result for checked in batch)
+    raise typer.Exit(BAD_INPUT if is_bad else _STATUS[overall(batch)])
+
+
+def _save_evidence(
+    result: "stellwerk.CheckResult", layout: Path | None, traces: Path | None, certificate: Path | None
+) -> None:
+    if traces:
+        save_traces(result, traces)
+    if certificate and result.verdict == "proved":
+        save(certificate, stellwerk.certificate(result, layout), result.station.file)
+    elif certificate:
+        say([f"no certificate was written: the station is {result.verdict}"], sys.stderr)
+
+
+def _save_junit(path: Path | None, results: list["stellwerk.CheckResult"]) -> None:
+    if path:
+        from stellwerk.views.junit import as_junit
+
+        save(path, as_junit(results), next((result.station.file for result in results), ""))

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import stellwerk
-from stellwerk.cli.common import BAD_INPUT, FAULT, HOLDS, File, LayoutFile, Json, Without, exits, report
+from stellwerk.cli.common import BAD_INPUT, FAULT, HOLDS, File, Json, LayoutFile, Without, exits, report
 from stellwerk.views.documents import run_document
 from stellwerk.views.terminal import say, say_json
 from stellwerk.views.verdicts import reply_lines

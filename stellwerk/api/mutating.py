@@ -1,0 +1,60 @@
+"""`mutate`: which entries of a station carry its safety."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal
+
+from stellwerk.api.first_fault import verdict_of
+from stellwerk.api.workers import each
+from stellwerk.design.mutants import Mutant, mutants
+from stellwerk.design.survey import survey_of
+from stellwerk.model.source import InputError, Location, input_error
+from stellwerk.model.station import Claim, Station
+
+
+@dataclass(frozen=True, slots=True)
+class Mutation:
+    """One change. If it is `caught`, `by` is a property that it violates; if `harmless`, all are still proved."""
+
+    change: str
+    location: Location
+    result: Literal["caught", "harmless", "undecided"]
+    by: str = ""
+
+
+def mutate(
+    station: Station,
+    *,
+    without: Iterable[str] = (),
+    timeout: float | None = 120,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Iterator[Mutation]:
+    """Remove or flip each entry in turn, in a station whose properties are proved. `timeout` is for each change."""
+    without = tuple(without)
+    if station.layout is None:
+        # With no track there is no accident to prevent, but what the locks forbid.
+        claims = (Claim(False, lock.group, location=lock.location) for lock in station.locks)
+        station = replace(station, claims=(*station.claims, *claims))
+    elif not station.is_mechanical:
+        station = replace(station, routes=tuple(plan.route for plan in survey_of(station).worked))
+    verdict, violated = verdict_of(station, without, timeout)
+    if verdict != "proved":
+        cause = f"the station is not proved as it stands: {f'it violates: {violated}' if violated else 'time ran out'}"
+        raise input_error("not-proved", cause, "get `stellwerk check` to prove it first", Location(station.file))
+    return each(partial(_judge, without, timeout), list(mutants(station)), _lost, jobs, scheduler)
+
+
+def _judge(without: tuple[str, ...], timeout: float | None, mutant: Mutant) -> Mutation:
+    try:
+        verdict, violated = verdict_of(mutant.station, without, timeout)
+    except InputError as error:
+        return Mutation(mutant.change, mutant.location, "caught", error.diagnostics[0].cause)
+    if verdict == "violated":
+        return Mutation(mutant.change, mutant.location, "caught", violated)
+    return Mutation(mutant.change, mutant.location, "harmless" if verdict == "proved" else "undecided")
+
+
+def _lost(mutant: Mutant) -> Mutation:
+    return Mutation(mutant.change, mutant.location, "undecided")

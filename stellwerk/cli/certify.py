@@ -1,0 +1,27 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stellwerk
+from stellwerk.cli.common import FAULT, HOLDS, File, Json, LayoutFile, exits
+from stellwerk.views.terminal import say, say_json
+
+
+def certify(
+    file: File,
+    certificate: Annotated[Path, typer.Argument(metavar="CERTIFICATE", help="From `check --certificate`.")],
+    layout: LayoutFile = None,
+    as_json: Json = False,
+) -> None:
+    """Check a saved proof by other means."""
+    with exits(as_json):
+        found = stellwerk.certify(file, certificate, layout)
+        if as_json:
+            fields = {"objections": found.objections, "properties": found.properties, "assumptions": found.assumptions}
+            say_json({"accepted": found.accepted} | fields)
+        elif found.accepted:
+            say([f"accepted: {found.properties:,} properties, assuming {', '.join(found.assumptions) or 'nothing'}"])
+        else:
+            say(f"rejected: {objection}" for objection in found.objections)
+    raise typer.Exit(HOLDS if found.accepted else FAULT)

@@ -1,0 +1,33 @@
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stellwerk
+from stellwerk.cli.common import File, Json, LayoutFile, Without, exits
+from stellwerk.views.saving import save
+from stellwerk.views.terminal import say_json
+
+
+class Format(StrEnum):
+    aiger = "aiger"
+    smtlib = "smtlib"
+
+
+def export(
+    file: File,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", show_default=False)],
+    form: Annotated[
+        Format, typer.Option("--format", help="The machine, or the obligations of its proof.")
+    ] = Format.aiger,
+    layout: LayoutFile = None,
+    without: Without = None,
+    as_json: Json = False,
+) -> None:
+    """Write a station for other model checkers and solvers."""
+    with exits(as_json):
+        station = stellwerk.load(file, layout)
+        save(output, stellwerk.export(station, form.value, without=without or ()), station.file)
+        if as_json:
+            say_json({"output": str(output), "format": form.value})

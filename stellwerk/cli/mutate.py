@@ -1,0 +1,39 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import stellwerk
+from stellwerk.cli.common import HOLDS, UNDECIDED, File, Json, LayoutFile, Without, exits
+from stellwerk.cli.working import Jobs, Scheduler, Timeout
+from stellwerk.views.batches import mutation_document, mutation_line, mutation_summary, mutation_table
+from stellwerk.views.saving import save_by_suffix
+from stellwerk.views.tables import table_writers
+from stellwerk.views.terminal import say, say_json
+
+
+def mutate(
+    file: File,
+    layout: LayoutFile = None,
+    as_json: Json = False,
+    without: Without = None,
+    timeout: Timeout = 120,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="OUT", help="Write a .csv, .xlsx or .md file.")
+    ] = None,
+) -> None:
+    """Remove or flip each entry in turn, and see which carry the safety."""
+    with exits(as_json):
+        station, mutations = stellwerk.load(file, layout), []
+        for mutation in stellwerk.mutate(
+            station, without=without or (), timeout=timeout, jobs=jobs, scheduler=scheduler
+        ):
+            mutations.append(mutation)
+            if not as_json:
+                say([mutation_line(mutation)])
+        say_json(mutation_document(mutations)) if as_json else say([mutation_summary(mutations)])
+        if output:
+            save_by_suffix(output, table_writers([mutation_table(mutations)]), station.file)
+    raise typer.Exit(UNDECIDED if any(mutation.result == "undecided" for mutation in mutations) else HOLDS)

@@ -1,0 +1,64 @@
+"""The only two ways to a verdict: a run that the runtime replays, and an invariant that induction has checked."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from stellwerk.machine.system import Clause, Machine, Property
+from stellwerk.proof.induction import Invariant
+from stellwerk.proof.parts import Dependencies
+from stellwerk.proof.traces import Replayer, Step
+from stellwerk.solver.sat import Deadline
+
+Verdict = Literal["proved", "violated", "undecided"]
+
+
+@dataclass(slots=True, eq=False)
+class Outcome:
+    """`trace` is a run that reaches the property's situation; `shortest` says that none has fewer steps."""
+
+    property: Property
+    verdict: Verdict = "undecided"
+    trace: tuple[Step, ...] = ()
+    shortest: bool = False
+    run: Sequence[int] | None = None
+
+
+class Verdicts:
+    def __init__(self, machine: Machine, deadline: Deadline) -> None:
+        self.outcomes = [Outcome(prop) for prop in machine.properties]
+        self.dependencies = Dependencies(machine)
+        self.invariant = Invariant(self.dependencies, deadline)
+        self.is_faulty = False
+        """Whether a trace shows something that must never happen."""
+        self._replayer = Replayer(machine)
+
+    def open(self, among: Iterable[Outcome] | None = None) -> list[Outcome]:
+        return [outcome for outcome in (self.outcomes if among is None else among) if outcome.verdict == "undecided"]
+
+    def reach(self, outcome: Outcome, run: Sequence[int], prune: bool = True) -> bool:
+        """Take the run as evidence, if the runtime bears it out."""
+        prop = outcome.property
+        if not self._replayer.case_reached(run, prop.cases):
+            return False
+        run = self._replayer.pruned(run, prop.cases) if prune else run
+        outcome.run, outcome.trace, outcome.shortest = run, self._replayer.trace(run, prop), not run
+        outcome.verdict = "proved" if prop.possible else "violated"
+        self.is_faulty |= not prop.possible
+        return True
+
+    def exclude(
+        self,
+        guesses: Sequence[Clause],
+        outcomes: Sequence[Outcome],
+        thorough: bool = False,
+        patience: int | None = None,
+    ) -> None:
+        """Strengthen the invariant by what is inductive of the guesses, and settle what it then rules out."""
+        if not outcomes:
+            return
+        self.invariant.strengthen(guesses, thorough, patience)
+        excluded = self.invariant.excluding([outcome.property.cases for outcome in outcomes], thorough)
+        for outcome, is_excluded in zip(outcomes, excluded, strict=True):
+            if is_excluded:
+                outcome.verdict = "violated" if outcome.property.possible else "proved"

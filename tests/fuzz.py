@@ -1,0 +1,140 @@
+"""Fuzzes the readers with atheris, outside CI. A located error is the only failure allowed.
+
+    pip install atheris
+    python tests/fuzz.py TARGET -max_total_time=60
+
+Add each input that it saves to test_fuzz_findings.py, cut down.
+"""
+
+import random
+import re
+import sys
+import tempfile
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["stellwerk.readers", "stellwerk.model", "stellwerk.design"]):
+    import stellwerk.api.assembly
+    import stellwerk.readers.notes
+    import stellwerk.readers.recognise
+
+from stellwerk.evidence.certificates import Certificate
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT.parent / "shared" / "data"
+WORK = Path(tempfile.mkdtemp())
+LOOP = ROOT / "stations" / "passing-loop.stw"
+TOKEN = re.compile(rb'"[^"\n]*"|[\w.]+|\s+|.', re.DOTALL)
+ODDITIES = [b"", b"0", b"-1", b"1e999", b"NaN", b"null", b"[]", b"{}", b'""', b"true", b"9" * 5000, "²".encode(), b"\n"]
+
+
+def saved(name, data):
+    (WORK / name).write_bytes(data)
+    return WORK / name
+
+
+def build(path, layout=None):
+    stellwerk.Simulation(stellwerk.load(path, layout))
+
+
+def swtbahn(name):
+    def target(data):
+        for file in (DATA / "swtbahn" / "lite").iterdir():
+            saved(file.name, data if file.name == name else first_routes(file))
+        build(WORK)
+
+    return target
+
+
+def first_routes(file):
+    """A short table keeps each run quick."""
+    text = file.read_bytes()
+    return (
+        text
+        if file.suffix == ".bahn"
+        else re.sub(rb"    conflicts:\n(      - .*\n)*", b"", text.split(b"  - id: 3 ")[0])
+    )
+
+
+def control_table():
+    from stellwerk.views.route_tables import route_tables
+    from stellwerk.views.tables import as_csv
+
+    return as_csv(route_tables(stellwerk.routes(stellwerk.load(LOOP)))[0])
+
+
+def read(*paths):
+    return [path.read_bytes() for path in paths]
+
+
+def station_file(data):
+    build(saved("station", data))
+
+
+TARGETS = {
+    "notes": (station_file, lambda: read(*(ROOT / "stations").glob("*.stw"))),
+    "locking-table": (station_file, lambda: read(ROOT / "stations" / "descubes.csv", *DATA.glob("ss44/*.csv"))),
+    "control-table": (lambda data: build(saved("table", data), LOOP), lambda: [control_table()]),
+    "railjson": (
+        station_file,
+        lambda: read(*(DATA / "railjson" / f"{n}.json" for n in ("tiny_infra", "nested_switches"))),
+    ),
+    "railml": (station_file, lambda: read(*DATA.glob("railml/*.xml"))),
+    "ts2": (station_file, lambda: read(DATA / "ts2" / "drain.json")),
+    "bahn": (swtbahn("config.bahn"), lambda: read(DATA / "swtbahn" / "lite" / "config.bahn")),
+    "bahn-table": (
+        swtbahn("interlocking_table.yml"),
+        lambda: [first_routes(DATA / "swtbahn/lite/interlocking_table.yml")],
+    ),
+    "script": (
+        lambda data: list(stellwerk.Player(stellwerk.load(LOOP)).play_file(saved("script", data))),
+        lambda: [
+            b"without line-block\nset A1\nenter west\nadvance West 1\nexpect refused throw 1 reverse by x\nundo\nshow"
+        ],
+    ),
+    "certificate": (
+        lambda data: (
+            Certificate.read(data.decode(errors="replace"), "certificate") and stellwerk.certify(LOOP, saved("c", data))
+        ),
+        lambda: [stellwerk.certificate(stellwerk.check(stellwerk.load(LOOP))).encode()],
+    ),
+}
+
+
+def mutate(data, most, seed):
+    """Mostly whole words and lines, since nearly every change of a byte is only a syntax error."""
+    chance = random.Random(seed)
+    if not data or chance.random() < 0.1:
+        return atheris.Mutate(data, most)
+    pieces = data.splitlines(keepends=True) if chance.random() < 0.25 else TOKEN.findall(data)
+    words = [index for index, piece in enumerate(pieces) if re.search(rb"\w", piece)] or [0]
+    at = chance.choice(words)
+    nearby = words[max(0, words.index(at) - 40) :][:80]
+    pieces[at] = chance.choice([chance.choice(ODDITIES), pieces[chance.choice(nearby)], pieces[chance.choice(words)]])
+    return b"".join(pieces)[:most]
+
+
+def main():
+    if len(sys.argv) < 2 or sys.argv[1] not in TARGETS:
+        sys.exit(f"{__doc__}\nTargets: {', '.join(TARGETS)}")
+    target, seeds = TARGETS[sys.argv[1]]
+    corpus = Path(tempfile.mkdtemp())
+    for number, seed in enumerate(seeds()):
+        (corpus / str(number)).write_bytes(seed)
+
+    def run(data):
+        try:
+            target(data)
+        except stellwerk.InputError as error:
+            if not all(diagnostic.location.file for diagnostic in error.diagnostics):
+                raise
+
+    atheris.Setup(
+        [sys.argv[0], str(corpus), "-timeout=20", "-max_len=200000", *sys.argv[2:]], run, custom_mutator=mutate
+    )
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
