@@ -49,7 +49,7 @@ def outcome(station):
     return (
         result.verdict,
         sorted((p.kind, p.verdict) for p in result.properties),
-        set(a.name for a in result.assumptions),
+        {a.name for a in result.assumptions},
     )
 
 

@@ -7,7 +7,8 @@ from helpers import errors_of, subjects
 
 TWO = """<infrastructure xmlns="http://www.railml.org/schemas/2013"><tracks>
 <track id="main"><trackTopology>
-  <trackBegin id="b" pos="0"><openEnd id="west"/></trackBegin><trackEnd id="e" pos="1000"><openEnd id="east"/></trackEnd>
+  <trackBegin id="b" pos="0"><openEnd id="west"/></trackBegin>
+  <trackEnd id="e" pos="1000"><openEnd id="east"/></trackEnd>
   <connections>
     <switch id="s1" name="1" pos="200"><connection id="c1" ref="c2" orientation="outgoing" course="left"/></switch>
     <switch id="s2" name="2" pos="800"><connection id="c4" ref="c3" orientation="incoming" course="right"/></switch>
@@ -115,7 +116,7 @@ def test_a_declared_code_page_is_used(write):
 
 def test_a_crossover_joined_to_the_wrong_leg_is_a_located_error():
     error = errors_of(edited(TWO, ('id="c3" ref="c4"', 'id="c3" ref="c1"')))[0]
-    assert (error.code, error.location.line, error.others[0].line) == ("joined-one-way", 6, 15)
+    assert (error.code, error.location.line, error.others[0].line) == ("joined-one-way", 7, 16)
     (error,) = errors_of(
         edited(junction(ROUTES), ('rightBranch netRelationRef="tr"', 'rightBranch netRelationRef="lr"'))
     )
@@ -131,7 +132,8 @@ def test_railml2_crossings(kind, expected):
         tips = f'<trackBegin id="{key}0" pos="0">{begin}</trackBegin><trackEnd id="{key}1" pos="90">{end}</trackEnd>'
         return f'<track id="t{key}"><trackTopology>{tips}<connections>{inner}</connections></trackTopology></track>'
 
-    crossing = f"""<crossing id="x" pos="40" type="{kind}"><connection id="i" ref="j" orientation="incoming" passable="true"/>
+    crossing = f"""<crossing id="x" pos="40" type="{kind}">
+        <connection id="i" ref="j" orientation="incoming" passable="true"/>
         <connection id="o" ref="p" orientation="outgoing" passable="false"/></crossing>"""
     tracks = track("m", '<openEnd id="w"/>', '<bufferStop id="e"/>', crossing)
     tracks += track("c", '<openEnd id="c"/>', '<connection id="j" ref="i"/>')

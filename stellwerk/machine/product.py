@@ -74,22 +74,25 @@ class Product:
         return {Effect(self._maps[side][literal], self._cube(side, when)) for literal, when in effects}
 
     def _partners(self, side: int) -> Iterator[tuple[int, int]]:
-        """For each action, the other side's of that label: those with its own words and condition, if there are any."""
+        """For each action, those of the other side's with its label that are most like it."""
         theirs: dict[object, list[int]] = defaultdict(list)
-
-        def keys(side: int, action: Action) -> list[object]:
-            return [
-                (label(action), action.text, self._cube(side, action.when)),
-                (label(action), action.text),
-                label(action),
-            ]
-
         for index, action in enumerate(self._sides[1 - side].actions):
-            for key in keys(1 - side, action):
+            for key in self._likenesses(1 - side, action):
                 theirs[key].append(index)
         for index, action in enumerate(self._sides[side].actions):
-            found = next((theirs[key] for key in keys(side, action) if key in theirs), [])
-            yield from ((index, other) for other in found)
+            found = next((theirs[key] for key in self._likenesses(side, action) if key in theirs), [])
+            causes, others = self._causes(side, action), self._sides[1 - side].actions
+            akin = [other for other in found if not causes.isdisjoint(self._causes(1 - side, others[other]))]
+            yield from ((index, other) for other in akin or found)
+
+    def _likenesses(self, side: int, action: Action) -> list[object]:
+        name, when = label(action), self._cube(side, action.when)
+        return [(name, action.text, when), (name, when), (name, action.text), name]
+
+    def _causes(self, side: int, action: Action) -> set[Command]:
+        """The moves that can bring about its condition."""
+        signatures = self._signatures[side]
+        return {move for literal in action.when if literal in signatures for move in signatures[literal][0]}
 
     def _unlike(self) -> set[int]:
         shared = {self._maps[0][variable] for variable in self._shared.values()}
@@ -129,17 +132,15 @@ class Product:
     def _add_guesses(self) -> None:
         """Each side's own, and that a variable of one side goes with those of the other that do its work."""
         guesses = [self._cube(side, clause) for side, machine in enumerate(self._sides) for clause in machine.guesses]
-        apart = [
-            {variable: signature for variable, signature in self._signatures[side].items() if variable not in shared}
-            for side, shared in enumerate((set(self._shared.values()), self._shared.keys()))
-        ]
-        for side in (0, 1):
-            for variable, (setters, clearers) in apart[side].items():
-                kin = [
-                    self._maps[1 - side][other]
-                    for other, (their_setters, their_clearers) in self._signatures[1 - side].items()
-                    if not setters.isdisjoint(their_setters) and not clearers.isdisjoint(their_clearers)
-                ]
+        for side, shared in enumerate((set(self._shared.values()), set(self._shared))):
+            theirs, set_by = self._signatures[1 - side], defaultdict[Command, set[int]](set)
+            for other, (setters, _) in theirs.items():
+                for move in setters:
+                    set_by[move].add(other)
+            for variable in sorted(self._signatures[side].keys() - shared):
+                setters, clearers = self._signatures[side][variable]
+                near = sorted({other for move in setters for other in set_by[move]})
+                kin = [self._maps[1 - side][other] for other in near if not clearers.isdisjoint(theirs[other][1])]
                 own = self._maps[side][variable]
                 guesses += [(-own, *kin), *(pair for other in kin for pair in ((-own, other), (own, -other)))]
         self._builder.machine.guesses += [

@@ -32,6 +32,8 @@ def yaml_document(text: str, file: str) -> Record:
                 cause = "YAML aliases are not read, since they can expand without limit"
                 raise input_error("yaml-alias", cause, "write the value out", at(event.start_mark))
     except yaml.YAMLError as error:
+        if "nesting" in str(error):
+            raise too_large("the nesting", f"{MAX_NESTING} levels", stack[-1][0]) from None
         cause = f"this is not valid YAML: {getattr(error, 'problem', None) or 'it has a control character'}"
         raise input_error("syntax", cause, "correct it", at(getattr(error, "problem_mark", None))) from None
     location, documents = stack[0]

@@ -21,6 +21,13 @@ _SUMMARIES = {
     "signal-unlocked": ("no signal is clear for an unlocked route", "signal"),
     "lever-moves": ("every lever can move", "lever"),
     "route-witness": ("every route can be used", "route"),
+    "open-path": ("every path that the formulas ask for closes", "case"),
+    "sneak-path": ("no other magnet or bell works", "key"),
+    "short-circuit": ("no inductor is shorted", "key"),
+    "lines-joined": ("no lines are joined by accident", "case"),
+    "broken-line": ("a broken line releases nothing", "key"),
+    "block-section": ("one train to a block section", "section"),
+    "field-works": ("every block field can be worked", "field"),
 }
 
 
@@ -35,7 +42,8 @@ def check_lines(result: CheckResult, everything: bool = False, only: Sequence[st
     violated = [
         p
         for p in shown
-        if p.verdict == "violated" and not (p.possible and p.kind in _SUMMARIES and p.subjects[0] in told)
+        if p.verdict == "violated"
+        and not (p.possible and p.kind in ("lever-moves", "route-witness") and p.subjects[0] in told)
     ]
     sections = [
         _proved(result, shown, everything or bool(only)),
