@@ -6,6 +6,7 @@ import yaml
 from exchange import edited, faults
 
 import stellwerk
+from stellwerk.views.verdicts import finding_lines
 
 from helpers import errors_of, subjects, violated_kinds
 
@@ -40,7 +41,8 @@ TABLE = """interlocking-table:
   - {id: 1, source: signal2, destination: signal3, path: [{id: seg3}, {id: seg5}, {id: seg6}],
      points: [{id: point1, position: reverse}], conflicts: [{id: 0}]}
 """
-MISSING = {("160", n) for n in ["2", "14", "21", "71", "78", "100", "121", "127", "156"]} | {("161", n) for n in ["24", "53", "73", "88", "99"]}
+MISSING = {("160", str(n)) for n in (2, 14, 21, 71, 78, 100, 121, 127, 156)}
+MISSING |= {("161", str(n)) for n in (24, 53, 73, 88, 99)}
 
 
 @pytest.fixture
@@ -108,8 +110,6 @@ def test_lite_is_proved(shared):
 
 
 def test_full_is_faulty(shared):
-    from stellwerk.views.verdicts import finding_lines
-
     result = stellwerk.check(stellwerk.load(shared / "data/swtbahn/full"))
     assert {(second, first) for first, second in subjects(result, "missing-conflict")} == MISSING
     assert len(subjects(result, "missing-conflict")) == 14

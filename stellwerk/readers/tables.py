@@ -17,7 +17,7 @@ from stellwerk.readers.movement_table import MOVEMENT_TABLE, frame_of_matrix, fr
 from stellwerk.readers.sheets import Sheet
 
 # What a layout's reader said of that file's own routes does not hold for another table.
-_ABOUT_ROUTES = (CONFLICTS.name, RELEASE.name, SECTIONS.name, "unlisted-points", "granting", "release-whole")
+_ABOUT_ROUTES = (CONFLICTS.name, RELEASE.name, SECTIONS.name, "unlisted-points", "release-whole")
 
 
 def is_table(sheet: Sheet) -> bool:
