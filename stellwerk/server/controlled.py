@@ -35,7 +35,10 @@ class ControlledDesk(Desk):
         self._log += answer.log
         self._logged += len(answer.log)
         told = "; ".join(answer.log)
-        self.say("done", [told, *(alarm for alarm in answer.alarms if alarm not in told)])
+        self.say(
+            "alarm" if any(alarm in told for alarm in answer.alarms) else "done",
+            [told, *(alarm for alarm in answer.alarms if alarm not in told)],
+        )
 
     def _record(self) -> tuple[Sequence[str], int, int]:
         return self._log, self._logged, self._controller.seals_broken

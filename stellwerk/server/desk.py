@@ -103,14 +103,16 @@ class Desk(ABC):
             if state.allows(action):
                 moves[command] = _heading(action), _caption(action)
             elif verb in ("advance", "enter") and state.holds(action.when):
-                moves.setdefault(command, (_heading(action), f"{place}: train tries to go on"))
+                moves.setdefault(
+                    command, (_heading(action), f"{place}: train tries to {'come in' if verb == 'enter' else 'go on'}")
+                )
         return moves
 
     def _keys_of(self, lock: Lock) -> Iterator[str]:
         """The lock itself, and whatever shows the state that it looks at."""
         support, layout = self._engine.machine.support, self.station.layout
         yield key("group", lock.name)
-        holding = [(reading, self._readings[reading][0]) for reading in self._holding()]
+        holding = [(reading, self._readings[reading][0]) for reading in self._holding() if reading[2] != "held"]
         for literal in lock.cube:
             found = [reading for reading, shown in holding if shown == literal]
             if not found and not lock.assumption:

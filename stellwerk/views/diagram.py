@@ -59,7 +59,7 @@ def track_svg(station: Station, scene: Scene, style: str = "") -> str:
     drawing.add_track()
     add_ends(drawing)
     add_signals(drawing)
-    add_rails(drawing)
+    add_rails(drawing, station.fields)
     drawing.add_names()
     box = drawing.sheet.bounds()
     left, top = round(box.left) - _MARGIN, round(box.top) - _MARGIN

@@ -104,7 +104,7 @@ def route_scene(topology: Topology, plan: Plan) -> Scene:
         for name in topology.drive_of[piece]:
             for index, way in enumerate(layout.pieces[name].ways):
                 scene[way_key(name, index)] = ["lies", *["flank"] * is_flank] * (way.position in ("", position))
-        scene[key("track", piece)] = ["bolted"]
+        scene[key("track", piece)] = ["bolted", *["flank"] * is_flank]
     for word, passages in (("overlap", plan.overlap_path), ("path", plan.path)):
         for passage in passages:
             scene[_way_of(layout, passage)] = ["lies", word]

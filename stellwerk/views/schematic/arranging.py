@@ -106,6 +106,7 @@ class _Part:
             names = sum(text_width(port.piece) for port in (run.left, run.right) if port.leg)
             if not self._is_link(run):
                 flat = sum(map(self._width, run.spans)) + sum(self._lead(port) for port in (run.left, run.right))
+                flat += sum(shift for shift in self._shifts(run) if shift <= 2 * _SLANT)
                 least = slants + max(flat, 48, names / 2 + 24 - slants)
             elif self._row and abs(self._row[run.left.piece] - self._row[run.right.piece]) * _SLANT == slants > 0:
                 least = slants
@@ -116,19 +117,28 @@ class _Part:
             )
         return spacing
 
+    def _shifts(self, run: Run) -> list[int]:
+        """At each end, how much longer the diagonal of the run beside it is."""
+        beside = (self._stacking.leaving[run.left.piece], self._stacking.arriving[run.right.piece])
+        return [
+            max(self._slant(other, port) for other in others) - self._slant(run, port)
+            for others, port in zip(beside, (run.left, run.right), strict=True)
+        ]
+
     def _lead(self, port: Port) -> float:
         return max(_LEAD, self._room[port]) if port.leg else 0
 
     def _keep_rows_apart(self, spacing: Spacing) -> None:
         """What the search met one after the other must stay so, wherever it shares a row."""
         order = {node: index for index, node in enumerate(self._nodes)}
-        rows: dict[int, list[tuple[str, float, str, float]]] = defaultdict(list)
+        rows: dict[float, list[tuple[str, float, str, float]]] = defaultdict(list)
         for run in self._runs:
             reach = [
                 -self._slant(run, port) if port.leg else 20 + max(text_width(port.piece), self._room[port])
                 for port in (run.left, run.right)
             ]
-            rows[self._row[run]].append((run.left.piece, -reach[0], run.right.piece, reach[1]))
+            for beside in (0,) if self._is_link(run) else (-0.5, 0, 0.5):
+                rows[self._row[run] + beside].append((run.left.piece, -reach[0], run.right.piece, reach[1]))
             for node, sign in ((run.left.piece, 1), (run.right.piece, -1)):
                 low, high = sorted((self._row[node], self._row[run]))
                 for row in range(low + 1, high):
@@ -178,11 +188,7 @@ class _Part:
         """Where there is room, the joints beyond both legs of a set of points are level with each other."""
         widths, y = list(map(self._width, run.spans)), left[1][1]
         start, end = left[1][0] + self._lead(run.left), right[1][0] - self._lead(run.right)
-        beside = (self._stacking.leaving[run.left.piece], self._stacking.arriving[run.right.piece])
-        shifts = [
-            max(self._slant(other, port) for other in others) - self._slant(run, port)
-            for others, port in zip(beside, (run.left, run.right), strict=True)
-        ]
+        shifts = self._shifts(run)
         if sum(shifts) <= end - start - sum(widths) + 1:
             start, end = start + shifts[0], end - shifts[1]
         lengths = [self._layout.pieces[span[0].piece].length or 0 for span in run.spans]

@@ -1,6 +1,7 @@
 """Draws the track, and names it. Whatever can change has a key, by which it is given its state."""
 
 from collections.abc import Collection, Iterator, Mapping
+from itertools import chain
 from math import dist
 
 from stellwerk.model.layout import Layout, Piece, Port
@@ -48,7 +49,8 @@ class Drawing:
     def name(self, text: str, kind: str, wanted: list[Point], near: Point) -> str:
         """A label in the first free place. One that had to go elsewhere has a line to what it names."""
         width = text_width(text) + 5
-        middle, is_wanted = self.sheet.place(width, LABEL_HEIGHT, wanted, near)
+        roomy = (at for at in wanted if kind == "name" and self.sheet.is_free(Box.around(at, width + 30, LABEL_HEIGHT)))
+        middle, is_wanted = self.sheet.place(width, LABEL_HEIGHT, chain(roomy, wanted), near)
         box = Box.around(middle, width, LABEL_HEIGHT)
         edge = min(max(near[0], box.left), box.right), min(max(near[1], box.top), box.bottom)
         return ("" if is_wanted else path([near, edge], "leader")) + label(text, middle, kind)
@@ -96,7 +98,7 @@ class Drawing:
             if piece.is_plain:
                 reach = int(max(abs(legs[0][-1][0] - x) - half, 0))
                 shifts = sorted(range(-(reach // 8) * 8, reach + 1, 8), key=abs)
-                wanted = [(x + shift, y + side) for shift in shifts for side in (-13, 13)]
+                wanted = [(x + shift, y + side) for side in (-13, 13) for shift in shifts]
             else:
                 away = -1 if sum(leg[-1][1] - y for leg in legs) >= 0 else 1
                 shifts = [0, *(sign * int(part) for part in (half / 2, half, half + 8, half + 16) for sign in (-1, 1))]

@@ -1,7 +1,9 @@
 """Draws what stands beside the track: signals, pressure rails, ends, and the letters where the drawing is broken."""
 
+from collections.abc import Iterable
 from string import ascii_lowercase
 
+from stellwerk.model.block import BlockField
 from stellwerk.model.layout import Port, Signal
 from stellwerk.views.schematic.drawing import Drawing
 from stellwerk.views.schematic.ink import label, path, placed
@@ -10,6 +12,7 @@ from stellwerk.views.schematic.sheet import Box
 
 _MAST = '<path class="mast" d="M-14-5V5M-14 0H0"/>'
 _ASPECTS = '<path class="stop" d="M7-4V4"/><path class="go" d="M3 0H11M8-3L11 0 8 3"/>'
+_TREADLE = '<rect class="treadle" x="-10" y="-5" width="20" height="10"/><path class="cross" d="M-6-3L6 3M-6 3L6-3"/>'
 _HEADS = {
     "main": '<circle class="lamp" cx="7" r="7"/>',
     "shunt": '<rect class="lamp" x="1" y="-6" width="12" height="12"/>',
@@ -40,17 +43,16 @@ def add_ends(drawing: Drawing) -> None:
             drawing.group("break", letter, f"goes on to {other.piece}", ring + label(letter, middle, "name"))
 
 
-def add_rails(drawing: Drawing) -> None:
-    for rail in drawing.layout.rails:
-        port = rail.port if rail.port in drawing.shapes.legs else drawing.layout.joints[rail.port]
+def add_rails(drawing: Drawing, fields: Iterable[BlockField]) -> None:
+    rails = [("window", rail.name, f"pressure rail {rail.name}", rail.port) for rail in drawing.layout.rails]
+    rails += [("rail", f.name, f"the rail that frees field {f.name}", port) for f in fields for port in f.rails]
+    for noun, name, title, side in rails:
+        port = side if side in drawing.shapes.legs else drawing.layout.joints[side]
         x, y = drawing.shapes.legs[port][-1]
         drawing.sheet.take(Box.around((x, y), 20, 12))
-        bar = (
-            '<rect class="treadle" x="-10" y="-5" width="20" height="10"/><path class="cross" d="M-6-3L6 3M-6 3L6-3"/>'
-        )
-        shifts = (0, text_width(rail.name) / 2 + 4, -text_width(rail.name) / 2 - 4)
-        text = drawing.name(rail.name, "name faint", [(x + s, y + side) for s in shifts for side in (-15, 15)], (x, y))
-        drawing.group("window", rail.name, f"pressure rail {rail.name}", drawing.at_port(port, bar) + text)
+        shifts = (0, text_width(name) / 2 + 4, -text_width(name) / 2 - 4)
+        text = drawing.name(name, "name faint", [(x + shift, y + up) for shift in shifts for up in (-15, 15)], (x, y))
+        drawing.group(noun, name, title, drawing.at_port(port, _TREADLE) + text)
 
 
 def add_signals(drawing: Drawing) -> None:
