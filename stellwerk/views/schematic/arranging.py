@@ -47,6 +47,10 @@ class _Part:
         self._nodes = list(dict.fromkeys(port.piece for run in runs for port in (run.left, run.right)))
         self._row: dict[Hashable, int] = {}
         rough = self._lengths().solve()
+        # Ends are given more length, since the diagonals that are not yet known will bring its track alongside others.
+        for run in runs:
+            for port, sign in ((run.left, -1), (run.right, 1)):
+                rough[port.piece] += 0 if port.leg else sign * 8 * _SLANT
         self._nodes.sort(key=rough.__getitem__)
         self._row = self._rows(self._stacking.stacks(self._nodes))
         spacing = self._lengths()
@@ -131,14 +135,13 @@ class _Part:
     def _keep_rows_apart(self, spacing: Spacing) -> None:
         """What the search met one after the other must stay so, wherever it shares a row."""
         order = {node: index for index, node in enumerate(self._nodes)}
-        rows: dict[float, list[tuple[str, float, str, float]]] = defaultdict(list)
+        rows: dict[int, list[tuple[str, float, str, float]]] = defaultdict(list)
         for run in self._runs:
             reach = [
                 -self._slant(run, port) if port.leg else 20 + max(text_width(port.piece), self._room[port])
                 for port in (run.left, run.right)
             ]
-            for beside in (0,) if self._is_link(run) else (-0.5, 0, 0.5):
-                rows[self._row[run] + beside].append((run.left.piece, -reach[0], run.right.piece, reach[1]))
+            rows[self._row[run]].append((run.left.piece, -reach[0], run.right.piece, reach[1]))
             for node, sign in ((run.left.piece, 1), (run.right.piece, -1)):
                 low, high = sorted((self._row[node], self._row[run]))
                 for row in range(low + 1, high):
