@@ -44,15 +44,9 @@ class _Part:
     def __init__(self, layout: Layout, runs: Sequence[Run], room: dict[Port, float]) -> None:
         self._layout, self._runs, self._room = layout, runs, room
         self._stacking = Stacking(layout, runs)
-        self._nodes = list(dict.fromkeys(port.piece for run in runs for port in (run.left, run.right)))
         self._row: dict[Hashable, int] = {}
-        rough = self._lengths().solve()
-        # Ends are given more length, since the diagonals that are not yet known will bring its track alongside others.
-        for run in runs:
-            for port, sign in ((run.left, -1), (run.right, 1)):
-                rough[port.piece] += 0 if port.leg else sign * 8 * _SLANT
-        self._nodes.sort(key=rough.__getitem__)
-        self._row = self._rows(self._stacking.stacks(self._nodes))
+        self._nodes, stacks = self._stacking.best(self._lengths().solve())
+        self._row = self._rows(stacks)
         spacing = self._lengths()
         self._keep_rows_apart(spacing)
         self._x = spacing.solve()

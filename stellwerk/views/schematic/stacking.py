@@ -1,9 +1,10 @@
 """Which run lies above which: a beam search from left to right for the order with the fewest crossings."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from heapq import nsmallest
 from itertools import pairwise, permutations
+from math import inf
 from statistics import fmean
 from typing import NamedTuple
 
@@ -15,7 +16,8 @@ Stack = tuple[Run, ...]
 
 _EFFORT = 12_000
 _WIDEST_BEAM = 500
-_AGAINST_THE_FILE = 0.01
+_AGAINST_THE_FILE = 0.0001
+_MORE_FOR_ENDS = (200, 0, -inf)
 
 
 class _Partial(NamedTuple):
@@ -34,8 +36,28 @@ class Stacking:
             self.leaving[run.left.piece].append(run)
         self._heights: dict[Run, float] = {}
 
-    def stacks(self, nodes: Sequence[str]) -> list[Stack]:
-        """The stack just after each of the nodes, which are in order from the left."""
+    def best(self, rough: Mapping[Hashable, int]) -> tuple[list[str], list[Stack]]:
+        """The nodes from the left, and the stack just after each.
+
+        Tracks that lead to ends are taken to be long, which keeps them apart, unless a siding then no longer fits
+        within a loop.
+        """
+        found = []
+        for more in _MORE_FOR_ENDS:
+            x = {str(node): float(at) for node, at in rough.items()}
+            for run in (run for runs in self.leaving.values() for run in runs if run.left.leg or run.right.leg):
+                for end, other, sign in ((run.left, run.right, -1), (run.right, run.left, 1)):
+                    if not end.leg:
+                        x[end.piece] = x[other.piece] + sign * max(abs(x[end.piece] - x[other.piece]) + more, 0.5)
+            nodes = sorted(x, key=x.__getitem__)
+            cost, stacks = self._search(nodes)
+            found.append((cost, nodes, stacks))
+            if not cost:
+                break
+        return min(found, key=lambda tried: tried[0])[1:]
+
+    def _search(self, nodes: Sequence[str]) -> tuple[int, list[Stack]]:
+        """With the number of crossings."""
         self._guess_heights(nodes)
         beam, width = [_Partial(0, (), None)], max(6, min(_WIDEST_BEAM, _EFFORT // len(nodes)))
         for node in nodes:
@@ -49,7 +71,7 @@ class Stacking:
         while best.earlier:
             stacks.append(best.stack)
             best = best.earlier
-        return stacks[::-1]
+        return int(beam[0].cost), stacks[::-1]
 
     def straight_on(self, node: str) -> dict[Run, Run]:
         """At a crossing or a slip, the run that leaves in line with each that arrives."""
