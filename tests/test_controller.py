@@ -259,3 +259,19 @@ def test_it_throws_no_held_points_even_where_the_layout_would(tmp_path):
     with Box(station, tmp_path / "journal") as box:
         box.play("set A1")
         assert "points 1 cannot be moved" in box.refuses("set A2")
+
+
+def test_a_name_is_known_however_its_accents_are_composed(cli, write):
+    file = write("s.stw", (STATIONS / "passing-loop.stw").read_text().replace("West", "S\u00fcd"))
+    ran = cli("control", file, "--journal", "j", stdin=json.dumps({"id": 1.0, "do": "occupied Su\u0308d"}))
+    assert json.loads(ran.out.splitlines()[1])["changes"] == [["section", "S\u00fcd", "occupied"]]
+
+
+def test_an_overlap_waits_for_its_timer_where_a_train_could_arrive_unseen(open_box):
+    edits = (
+        ("clear 1 Main,", "clear 1 Main, overlap 2, overlap points 2 normal,"),
+        ("\nsignal A:", "\nundetected Main\nsignal A:"),
+    )
+    box = open_box("passing-loop", *edits)
+    box.play("set A1", "cancel A1")
+    assert (box.shows("points 2 locked"), box.wait()) == (True, 30)

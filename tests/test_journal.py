@@ -220,3 +220,16 @@ def test_a_place_that_can_hold_no_journal_is_refused(cli, path):
 
 def test_a_journal_in_format_1_is_still_read(write):
     assert routes_set(reopened(write("old", (ROOT / "tests/journal-format-1.jsonl").read_bytes()))) == ["A1"]
+
+
+def test_an_interrupt_in_mid_event_stops_the_controller(journal, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    with stellwerk.Controller(stellwerk.load(LOOP), journal) as box:
+        monkeypatch.setattr("stellwerk.runtime.journal.Journal.append", interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            box.do("cancel", "A1")
+        with pytest.raises(stellwerk.InputError, match="interrupted"):
+            box.do("set", "A2")
+        assert routes_set(box) == ["A1", "B2"]

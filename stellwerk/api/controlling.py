@@ -124,21 +124,29 @@ class Controller:
         if self._stopped:
             raise InputError(self._stopped.diagnostics)
         before = self._engine.state.save()
-        events = self._engine.perform(command)
-        changes = self._observe(events)
         try:
-            moment = datetime.now(UTC).isoformat(timespec="milliseconds")
+            events = self._engine.perform(command)
+            changes, moment = self._observe(events), datetime.now(UTC).isoformat(timespec="milliseconds")
             self._journal.append({"time": moment, "do": command, "changes": changes})
-        except InputError as error:
-            self._stopped = error
-            self._engine.state.load(before)
-            self._observe([*events, *self._engine.perform(RESTART)])
-            self._due.clear()
+        except Refused:
+            raise
+        except BaseException as error:
+            self._stop(before, error)
             raise
         self.seals_broken += events[0].action.sealed
         log = tuple(f"{event.action.actor} {event.action.text}" for event in events)
         alarms = [event.action.text for event in events if event.action.actor == UNEXPLAINED]
         return Answer(self.events, changes, log, (*alarms, *(alarm for event in events for alarm in event.alarms)))
+
+    def _stop(self, before: bytes, error: BaseException) -> None:
+        """An event that may not be on disk, for want of room or by an interrupt, must not be built on."""
+        at = Location(str(self._journal.path))
+        interrupted = input_error("closed", "the controller was interrupted", "close it, and open a new one", at)
+        self._stopped = error if isinstance(error, InputError) else interrupted
+        self._engine.state.load(before)
+        self._engine.perform(RESTART)
+        self._outputs.update(range(len(self._engine.machine.names)))
+        self._due.clear()
 
     def _observe(self, events: Sequence[Event]) -> tuple[Reading, ...]:
         changed = [literal for event in events for literal in event.changed]

@@ -45,15 +45,16 @@ def _approach(setting: RouteSetting, row: Row, commands: dict[Command, Action]) 
 
 def _overlap(setting: RouteSetting, hold: Hold, release: Action, commands: dict[Command, Action]) -> Timer:
     """It starts when the route in rear has been released. A route that no train has entered need not wait for it."""
-    railway, routes = setting.railway, [setting.rows[index].plan.route for index in hold.routes]
-    wound = railway.builder.variable(f"overlap timer of {routes[0].name} wound")
-    for route in routes:
+    railway, first = setting.railway, setting.rows[hold.routes[0]].plan.route.name
+    wound = railway.builder.variable(f"overlap timer of {first} wound")
+    for plan in (setting.rows[index].plan for index in hold.routes):
+        route, sections = plan.route, railway.topology.sections_over(plan.path)
         commands["set", route.name].effects.append(Effect(wound))
-        first = railway.topology.section_of.get(railway.topology.post_of(route.entry).piece)
-        if first in route.sections and first in setting.detection.shows_occupied:
+        # Only where every train on the route would be seen does a cancellation prove that none is.
+        if sections and all(name in route.sections and name in setting.detection.shows_occupied for name in sections):
             for verb in ("cancel", "expire"):
                 commands[verb, route.name].effects.append(Effect(-wound))
     release.locks.append(Lock((wound,), "overlap timer", "the overlap timer is still running"))
     running = (hold.variable, wound, *(-earlier.variable for earlier in hold.after))
-    timer = Timer("overlap", (RUN_OUT, "overlap", routes[0].name), running)
-    return _add(setting, timer, f"the overlap of route {routes[0].name}", wound)
+    timer = Timer("overlap", (RUN_OUT, "overlap", first), running)
+    return _add(setting, timer, f"the overlap of route {first}", wound)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
+from math import isfinite
 from queue import Empty, Queue
 from threading import Thread
 from typing import TYPE_CHECKING, Any, BinaryIO
+from unicodedata import normalize
 
 from stellwerk.model.source import InputError, Location, input_error
 from stellwerk.readers.script import read_script
@@ -49,8 +51,8 @@ def answer_to(controller: Controller, line: bytes) -> Message:
     try:
         request = request_in(line)
         if "id" in request:
-            if type(request["id"]) not in (int, str):
-                raise _malformed("'id' is neither a whole number nor a string")
+            if type(given := request["id"]) not in (int, str) and not (type(given) is float and isfinite(given)):
+                raise _malformed("'id' is neither a number nor a string")
             echo["id"] = request["id"]
         words = words_of(request)
         if words == ("state",):
@@ -87,10 +89,10 @@ def words_of(request: Message) -> tuple[str, ...]:
     if unknown := sorted(set(request) - {"do", "id"}):
         raise _malformed(f"'{unknown[0]}' is no key of a request")
     words = request.get("do")
-    if isinstance(words, str) and len(lines := read_script(words, "<request>")) == 1:
+    if isinstance(words, str) and len(lines := read_script(normalize("NFC", words), "<request>")) == 1:
         return lines[0].words
     if isinstance(words, list) and words and all(type(word) in (str, int) for word in words):
-        return tuple(map(str, words))
+        return tuple(normalize("NFC", str(word)) for word in words)
     raise _malformed("'do' must be one command, as a string or a list of words")
 
 
