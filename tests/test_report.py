@@ -69,3 +69,12 @@ def test_an_output_that_cannot_be_written_loses_nothing(cli, write, output):
 def test_each_block_apparatus_has_its_circuit():
     page = page_of(station := shipped("boda-apparatus"))
     assert len(page.xpath("//section[@id='circuits']//img")) == len(station.apparatus) > 1
+
+
+def test_a_large_diagram_is_printed_on_sheets_that_leave_out_no_name(shared):
+    page = page_of(stellwerk.load(shared / "data/ts2/liverpool-st.json"), timeout=0)
+    views = [list(map(float, view.split())) for view in page.xpath("//figure[@class='sheet']/svg/@viewbox")]
+    names = [(float(text.get("x")), float(text.get("y"))) for text in page.xpath("//g[@id='track']//text")]
+    on = [{n for n in names if x <= n[0] <= x + wide and y <= n[1] <= y + high} for x, y, wide, high in views]
+    assert set().union(*on) == set(names) != set()
+    assert all(on)

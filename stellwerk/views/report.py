@@ -135,15 +135,16 @@ def _circuits(station: Station) -> list[tuple[Table, str]]:
     return list(zip(overview_tables(found), pictures, strict=True))
 
 
-def _printed_sheets(svg: str, width: int = 1500, height: int = 950) -> list[str]:
-    """The view of each printed sheet of a diagram that is too large for one. Neighbours overlap."""
+def _printed_sheets(svg: str, width: int = 1700, height: int = 1050) -> list[tuple[str, str]]:
+    """For a diagram too large for one sheet, the view and the place of each that has a name on it. They overlap."""
     box = re.search(r'viewBox="([^"]*)"', svg)
-    left, top, wide, high = map(int, box[1].split() if box else "0000")
-    columns, rows = ceil(wide / width), ceil(high / height)
-    across, down = wide // max(columns, 1), high // max(rows, 1)
-    views = [
-        f"{left + column * across - 40} {top + row * down - 20} {across + 80} {down + 40}"
-        for row in range(rows)
-        for column in range(columns)
+    assert box is not None
+    left, top, wide, high = map(int, box[1].split())
+    across, down = ceil(wide / ceil(wide / width)), ceil(high / ceil(high / height))
+    names = re.findall(r'<text [^>]*? x="([^"]*)" y="([^"]*)"', svg)
+    used = sorted({(int((float(y) - top) // down), int((float(x) - left) // across)) for x, y in names})
+    return [
+        (f"{left + x * across - 40} {top + y * down - 20} {across + 80} {down + 40}", f"row {y + 1}, column {x + 1}")
+        for y, x in used
+        if used[1:]
     ]
-    return views if views[1:] else []
