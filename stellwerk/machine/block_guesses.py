@@ -38,6 +38,14 @@ class BlockGuesses:
             for post in dict.fromkeys(self._railway.topology.ahead(road.path[-1]) for road in self._roads[name]):
                 self._guess_awaited(name, post, near)
 
+    def guess_route_locking(self, field: BlockField, roads: Sequence[Road]) -> None:
+        """A field that the train frees stays blocked while one may come, or is short of the rail."""
+        occupancy, blocked = self._railway.occupancy, self._fields.blocked[field.name]
+        for road in roads:
+            self._guess([road.authority.given], [blocked])
+            for step in road.path[:-1]:
+                self._guess([occupancy.occupied[step.piece]], [blocked])
+
     def _states(self, names: Iterable[str]) -> list[int]:
         kinds = self._fields.blocked, self._fields.cleared, self._passed
         return [sign * kind[name] for name in names for kind in kinds if name in kind for sign in (1, -1)]

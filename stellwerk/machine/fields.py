@@ -1,6 +1,6 @@
 """Block fields. Which of them a key blocks and frees is decided by the circuits as they are wired."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from stellwerk.machine.frame import Frame
 from stellwerk.machine.system import Action, Alarm, Case, Cube, Effect, Lock, Property
@@ -91,21 +91,20 @@ class Fields:
             if levers:
                 self.builder.guess([state], [reversed_[lever] for lever in levers])
 
-    def _refusals(self, field: BlockField) -> list[Lock]:
+    def _refusals(self, field: BlockField) -> Iterator[Lock]:
         """Why the field cannot be blocked."""
-        levers, reversed_ = self.frame.levers, self.frame.reversed
-        found: list[tuple[Cube, str]] = [((self.blocked[field.name],), f"field {field.name} is blocked already")]
+        levers, reversed_, name = self.frame.levers, self.frame.reversed, field.name
+        reason = f"no train has freed field {name}" if field.unlocks else f"field {name} is blocked already"
+        yield self._lock(field, (self.blocked[name],), reason)
         for lever, sign in (*((lever, NORMAL) for lever in field.holds), *field.positions):
             wrong, state = (reversed_[lever], "reversed") if sign == NORMAL else (-reversed_[lever], "normal")
-            found.append(((wrong,), f"{levers[lever].title} is {state}"))
+            yield self._lock(field, (wrong,), f"{levers[lever].title} is {state}")
         if field.locks:
-            found.append(
-                (tuple(-reversed_[lever] for lever in field.locks), f"none of {listing(field.locks)} is reversed")
-            )
+            all_normal = tuple(-reversed_[lever] for lever in field.locks)
+            yield self._lock(field, all_normal, f"none of {listing(field.locks)} is reversed")
         for other, blocked in field.needs:
-            literal = self.blocked[other]
-            found.append(((-literal if blocked else literal,), f"field {other} is {'free' if blocked else 'blocked'}"))
-        return [self._lock(field, cube, reason) for cube, reason in found]
+            wrong, state = (-self.blocked[other], "free") if blocked else (self.blocked[other], "blocked")
+            yield Lock((wrong,), f"field {other}", f"field {other} is {state}", field.location)
 
     def _add_repeat_lock(self, field: BlockField) -> None:
         builder, name = self.builder, field.name
@@ -116,12 +115,14 @@ class Fields:
             pull = self.frame.moves(lever)[0]
             pull.locks.append(Lock((cleared,), "repeat lock", reason, field.location))
             pull.effects.append(Effect(cleared))
-        locks = self.emergency_locks[name] = [
-            self._lock(field, (self.frame.reversed[lever],), f"lever {lever} is reversed") for lever in field.holds
-        ]
-        text, refusal = f"breaks the seal, and lifts the repeat lock of field {name}", f"field {name} stays as it is"
-        commands, effects, otherwise = (("emergency", name),), [Effect(-cleared)], "its repeat lock is open"
-        builder.action(Action("office", text, commands, (cleared,), locks, effects, refusal, otherwise, sealed=True))
+        self._add_emergency(field, cleared, f"lifts the repeat lock of field {name}", field.holds)
+
+    def _add_emergency(self, field: BlockField, locked: int, text: str, signals: Sequence[str]) -> None:
+        locks = [self._lock(field, (self.frame.reversed[lever],), f"lever {lever} is reversed") for lever in signals]
+        self.emergency_locks[field.name] = locks
+        text, refusal = f"breaks the seal, and {text}", f"no seal can be broken at field {field.name}"
+        commands, effects, otherwise = (("emergency", field.name),), [Effect(-locked)], "there is nothing to release"
+        self.builder.action(Action("office", text, commands, (locked,), locks, effects, refusal, otherwise, sealed=True))
 
     def _add_key(self, key: Key) -> None:
         builder, press = self.builder, self.builder.machine.actions[key.press]
@@ -154,3 +155,4 @@ class Fields:
         )
         self.builder.action(action)
         self.blocking[name].append((action, ()))
+        self._add_emergency(field, self.blocked[name], f"frees field {name}", field.frees)

@@ -1,10 +1,12 @@
 """Block fields and trains: the fields that a train frees, and the proof of one train to a block section."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from stellwerk.machine.block_guesses import BlockGuesses
 from stellwerk.machine.fields import Fields
 from stellwerk.machine.mechanical import Mechanical, Road
+from stellwerk.machine.pressure_rails import road_in_use
 from stellwerk.machine.railway import Railway
 from stellwerk.machine.route_setting import EMERGENCY
 from stellwerk.machine.system import Case, Effect, Lock, Property
@@ -25,11 +27,16 @@ class LineBlock:
                 railway.controls.on_freeing[port].append(Effect(-fields.blocked[field.name]))
 
     def guard(self, box: Mechanical) -> None:
-        passed = {}
+        passed: dict[str, int] = {}
+        guesses = BlockGuesses(box, self._fields, self._roads, passed)
         for name, field in self._fields.all.items():
             self._roads[name] = [road for road in box.roads if road.lever.name in field.holds]
             if self._roads[name]:
                 passed[name] = self._add_passing(field)
+            if not field.magnet and not field.unlocks:
+                locked = [road for road in box.roads if road.permit.name in field.levers]
+                self._guard_emergency(field, locked)
+                guesses.guess_route_locking(field, locked)
         for piece in dict.fromkeys(
             step.piece for roads in self._roads.values() for road in roads for step in road.path
         ):
@@ -38,7 +45,7 @@ class LineBlock:
                 self._railway.controls.no_start[piece].append(
                     Lock((), _SIGNALLED_IN[0], reason, assumption=_SIGNALLED_IN[0])
                 )
-        BlockGuesses(box, self._fields, self._roads, passed).guess()
+        guesses.guess()
 
     def _add_passing(self, field: BlockField) -> int:
         """A train has passed on the field's release. Only the staff know that, when they break a seal."""
@@ -61,6 +68,10 @@ class LineBlock:
             locks = self._fields.emergency_locks[name]
             locks += [Lock((literal,), EMERGENCY[0], why, assumption=EMERGENCY[0]) for literal, why in found]
         return passed
+
+    def _guard_emergency(self, field: BlockField, roads: Sequence[Road]) -> None:
+        if self._railway.builder.assumes(*EMERGENCY):
+            self._fields.emergency_locks[field.name] += [lock for road in roads for lock in road_in_use(self._railway, road)]
 
     def add_proofs(self, trains: Trains) -> None:
         railway = self._railway

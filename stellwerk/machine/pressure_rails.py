@@ -4,7 +4,8 @@ A rail works on closed-circuit current: loaded or broken, it drops the lock, and
 """
 
 from stellwerk.machine.detection import add_fault, add_gap
-from stellwerk.machine.mechanical import Mechanical
+from stellwerk.machine.mechanical import Mechanical, Road
+from stellwerk.machine.railway import Railway
 from stellwerk.machine.route_setting import EMERGENCY
 from stellwerk.machine.system import Action, Alarm, Cube, Effect, Lock
 from stellwerk.model.layout import PressureRail
@@ -34,7 +35,7 @@ class PressureRails:
 
     def _add_latch(self, bar: Lever, rail: PressureRail) -> int:
         railway, name = self._railway, bar.name
-        builder, occupancy = railway.builder, railway.occupancy
+        builder = railway.builder
         latched = builder.variable(f"route lever {name} latched", bar.starts_reversed)
         builder.reading("lock", name, latched, "holding", "open")
         pull, restore = self._box.frame.moves(name)
@@ -43,16 +44,7 @@ class PressureRails:
         restore.locks.append(Lock((latched,), f"pressure rail {rail.name}", reason, rail.location))
         locks = []
         if builder.assumes(*EMERGENCY):
-            for road in (road for road in self._box.roads if road.bar == bar):
-                signal = road.plan.route.entry
-                found: list[tuple[Cube, str]] = [((railway.controls.clear[signal],), f"signal {signal} is clear")]
-                running = f"a train is too near signal {signal} to stop"
-                found += [((seen,), running) for seen in railway.authorities.committed_at(road.authority.post)]
-                found += [
-                    ((occupancy.occupied[passage.piece], *road.lying), f"a train is on {railway.title(passage.piece)}")
-                    for passage in road.path[:-1] or road.path
-                ]
-                locks += [Lock(cube, EMERGENCY[0], why, assumption=EMERGENCY[0]) for cube, why in found]
+            locks += [lock for road in self._box.roads if road.bar == bar for lock in road_in_use(railway, road)]
         text, refusal = (
             f"breaks the seal, and lifts the lock on route lever {name}",
             f"the lock on {name} cannot be lifted",
@@ -95,3 +87,16 @@ class PressureRails:
         warning = builder.gate([(controls.clear[signal], *unspent, builder.any_of(guarding))])
         builder.reading("warning", signal, warning, "on", "off")
         builder.machine.alarms.append(Alarm(warning, f"warning: the way from signal {signal} is endangered"))
+
+
+def road_in_use(railway: Railway, road: Road) -> list[Lock]:
+    """What the staff must see to be absent before they release the road by breaking a seal."""
+    signal = road.plan.route.entry
+    found: list[tuple[Cube, str]] = [((railway.controls.clear[signal],), f"signal {signal} is clear")]
+    running = f"a train is too near signal {signal} to stop"
+    found += [((seen,), running) for seen in railway.authorities.committed_at(road.authority.post)]
+    found += [
+        ((railway.occupancy.occupied[passage.piece], *road.lying), f"a train is on {railway.title(passage.piece)}")
+        for passage in road.path[:-1] or road.path
+    ]
+    return [Lock(cube, EMERGENCY[0], why, assumption=EMERGENCY[0]) for cube, why in found]

@@ -43,7 +43,7 @@ class Wiring:
                 self._ends[line].append(each)
         self._held = self._add_holding()
         self.at_rest = {each.name: self._netlist(each, None) for each in apparatus}
-        self._lines = [link for line in self._ends for link in self._add_line(line)]
+        self._lines = {line: list(self._add_line(line)) for line in self._ends}
         self._rung = {(a.name, w): self._add_bell(a, w) for a in apparatus for w in a.elements if is_bell(w)}
         self.keys: dict[str, Key] = {}
         for each in apparatus:
@@ -105,11 +105,22 @@ class Wiring:
         )
         return rung
 
+    def _reached_from(self, apparatus: Apparatus) -> list[Apparatus]:
+        """Those that lines lead to. The rest share only the earth with them, so no current can pass through."""
+        reached, lines = [apparatus], set[str]()
+        for each in reached:
+            for line in (line for line in each.lines if line not in lines):
+                lines.add(line)
+                reached += [end for end in self._ends[line] if not any(end is known for known in reached)]
+        return reached
+
     def _add_key(self, apparatus: Apparatus, key: str) -> Key:
         builder, name, own = self.builder, key_name(apparatus.name, key), self._netlist(apparatus, key)
-        netlists = (self.at_rest | {apparatus.name: own}).values()
-        whole = [link._replace(closed=()) for link in self._lines]
-        network = Network(builder, [*self._lines, *(link for each in netlists for link in each.wired())])
+        reached = self._reached_from(apparatus)
+        netlists = [own, *(self.at_rest[each.name] for each in reached[1:])]
+        lines = [link for line in dict.fromkeys(x for each in reached for x in each.lines) for link in self._lines[line]]
+        whole = [link._replace(closed=()) for link in lines]
+        network = Network(builder, [*lines, *(link for each in netlists for link in each.wired())])
         intended = Network(builder, [*whole, *(link for each in netlists for link in each.intended())])
         currents = _currents(network, own)
         works = self.working(currents)
@@ -127,7 +138,7 @@ class Wiring:
 def _currents(network: Network, own: Netlist) -> list[Current]:
     """Direct current rings bells, and moves no block field."""
     return [
-        current._replace(loads=tuple(load for load in current.loads if counts(load[1])))
+        current._replace(loads=tuple(sorted((load for load in current.loads if counts(load[1])), key=lambda load: is_bell(load[1]))))
         for pole, counts in ((ALTERNATING, is_element), (DIRECT, is_bell))
         for current in network.currents(own.node((pole,)), own.node((RETURN,)))
     ]

@@ -27,8 +27,8 @@ def read_field(statement: Statement, track: TrackNotes) -> BlockField:
     at, is_magnet = statement.at(name), source.data == "field_magnet"
     if not is_magnet and not track.pieces:
         raise input_error("no-layout", "this line is about track, and the file has none", "lay it", at)
-    if named("field_unlocks")[1:] or has("field_unlocks" if is_magnet else "field_keys"):
-        remedy = "a field with a magnet may name keys; one that the train frees may unlock one other field"
+    if named("field_unlocks")[1:] or any(map(has, ["field_unlocks"] if is_magnet else ["field_keys", "field_once"])):
+        remedy = "a field with a magnet may have `key` and `once`; one that the train frees may unlock one other field"
         raise input_error("wrong-field", f"field {text_of(name)} has a clause that does not fit it", remedy, at)
     joints = [] if is_magnet else parts(source)
     return BlockField(

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from stellwerk.model.block import BlockField
 from stellwerk.model.circuits import BLOCK_KEY, Apparatus
-from stellwerk.model.layout import TWO_POSITIONS, WAYS, Layout, Piece, Port
+from stellwerk.model.layout import TWO_POSITIONS, WAYS, End, Layout, Piece, Port
 from stellwerk.model.levers import Lever
 from stellwerk.model.routes import Route, Setting
 from stellwerk.model.station import Claim, Station
@@ -136,6 +136,10 @@ def _row(route: Route) -> str:
     return ",\n".join(lines)
 
 
+def _end_kind(end: End) -> str:
+    return "open end" if end.is_open else "bare end" if end.is_bare else "buffer stop"
+
+
 def _is_standard(piece: Piece) -> bool:
     return piece.ways == WAYS.get(piece.kind) and piece.positions in ((), TWO_POSITIONS)
 
@@ -155,7 +159,7 @@ class _LayoutNotes:
             port for port, other in layout.joints.items() if port < other and tracks.keys() >= {port.piece, other.piece}
         ]
         yield [f"join {self.joint(port)}" for port in sorted(joins)] + [
-            f"{'open end' if end.is_open else 'bare end' if end.is_bare else 'buffer stop'} {name(key)}: {self._beyond(Port(key))}"
+            f"{_end_kind(end)} {name(key)}: {self._beyond(Port(key))}"
             for key, end in layout.ends.items()
         ]
         yield self._signals()
