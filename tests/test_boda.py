@@ -87,6 +87,7 @@ def test_symbols_as_his_closing_table_prints_them():
         ("key: l1 W1 E/(l m1 E)", "one-end", 6),
         ("key: L1 m1 E/c | k E", "syntax", 6),
         ("key: L1 m1 E | c | k", "syntax", 18),
+        (f"key: c {'m1 ' * 20} k |", "too-large", 6),
         (f"key: {'k E, ' * 201}", "too-large", 1),
     ],
     ids=lambda value: str(value)[:40],

@@ -28,7 +28,7 @@ def block_cycles(fields: Fields) -> Iterator[tuple[Outcome, Cube]]:
 
 
 def decide_cycle(outcome: Outcome, start: Cube, proof: Proof, deadline: Deadline) -> None:
-    Homing(proof.machine, proof.invariant, start, deadline).decide(outcome)
+    Homing(proof, start, lambda action: action.actor != "fault", deadline).decide(outcome)
     if outcome.trace:
         last = replace(outcome.trace[-1], remark="from here, no moves bring the fields back to their start")
         outcome.trace = (*outcome.trace[:-1], last)

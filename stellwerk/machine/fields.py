@@ -140,6 +140,8 @@ class Fields:
                 self.blocking[field.name].append((press, (works,)))
                 continue
             press.effects.append(Effect(-self.blocked[field.name], (works,)))
+            held = self.wiring.held[field.apparatus]
+            self.blocking[field.name] += [(press, (works, held[down])) for down in field.keys if down in held]
             if builder.assumes(*_IN_TURN):
                 cube, reason = (works, -self.blocked[field.name]), f"field {field.name} has not been blocked"
                 press.locks.append(Lock(cube, _IN_TURN[0], reason, field.location, _IN_TURN[0]))

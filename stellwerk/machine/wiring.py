@@ -41,7 +41,7 @@ class Wiring:
         for each in apparatus:
             for line in each.lines:
                 self._ends[line].append(each)
-        self._held = self._add_holding()
+        self.held = self._add_holding()
         self.at_rest = {each.name: self._netlist(each, None) for each in apparatus}
         self._lines = {line: list(self._add_line(line)) for line in self._ends}
         self._rung = {(a.name, w): self._add_bell(a, w) for a in apparatus for w in a.elements if is_bell(w)}
@@ -58,7 +58,7 @@ class Wiring:
         return {load: self.builder.gate(some) for load, some in cubes.items()}
 
     def _netlist(self, apparatus: Apparatus, pressed: str | None) -> Netlist:
-        return Netlist(self.builder, apparatus, self.turned, self._held[apparatus.name], pressed)
+        return Netlist(self.builder, apparatus, self.turned, self.held[apparatus.name], pressed)
 
     def _add_holding(self) -> dict[str, dict[str, int]]:
         builder, held = self.builder, defaultdict[str, dict[str, int]](dict)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Final
 
 from stellwerk.model.source import NOWHERE, Location
@@ -15,6 +16,7 @@ RETURN: Final = "k"
 BLOCK_KEY: Final = ("",)
 MAX_APPARATUS: Final = 200
 MAX_SYMBOLS: Final = 200
+MAX_ITEMS: Final = 20
 
 Formula = tuple[str, ...]
 """A terminal, any magnets and bells, and a terminal."""
@@ -96,7 +98,7 @@ class Contact:
         return " ".join((changeover, *self.axis[::-1]) if is_mirrored else (*self.axis, changeover))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Apparatus:
     """One inductor with its keys and knobs. The keys in `wired` have their contacts given; the rest are designed."""
 
@@ -127,10 +129,10 @@ class Apparatus:
         for contact in self.contacts:
             yield from ((item, contact.location) for chain in contact.chains for item in chain)
 
-    @property
+    @cached_property
     def lines(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(item for item, _ in self.mentions() if is_line(item)))
 
-    @property
+    @cached_property
     def elements(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(item for item, _ in self.mentions() if is_element(item)))

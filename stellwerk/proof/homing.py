@@ -2,15 +2,15 @@
 
 It is *proved* by one list of actions that, with those left out which are not allowed when their turn comes, leads
 through the goal from every state of the invariant. The list grows by a run for each state that it fails.
-It is *violated* by a replayed run into a trap: states that no action leaves, and that exclude the goal.
+It is *violated* by a replayed run into a trap: states that no willed action leaves, and that exclude the goal.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from stellwerk.machine.system import Case, Clause, Cube, Machine, Property
+from stellwerk.machine.system import Action, Case, Clause, Cube, Lock, Property
 from stellwerk.proof.parts import Dependencies
-from stellwerk.proof.prover import Outcome, prove
+from stellwerk.proof.prover import Outcome, Proof, prove
 from stellwerk.proof.search import Search
 from stellwerk.proof.symbolic import SymbolicState
 from stellwerk.proof.traces import Replayer
@@ -18,15 +18,22 @@ from stellwerk.runtime.state import State
 from stellwerk.solver.logic import Logic
 from stellwerk.solver.sat import Deadline
 
-_SWEEPS = (4, 12, 24, 48)
+_SWEEPS = (10, 20, 40, 80)
 _EFFORT = 4
 _MOST_RUNS = 300
 _MOST_TRAPS = 8
 
 
 class Homing:
-    def __init__(self, machine: Machine, invariant: Sequence[Clause], goal: Cube, deadline: Deadline) -> None:
-        self._machine = machine
+    """Any action may have gone before, but only those that are `willed` may be used to reach the goal."""
+
+    def __init__(
+        self, proof: Proof, goal: Cube, willed: Callable[[Action], bool], deadline: Deadline
+    ) -> None:
+        machine, invariant = proof.machine, proof.invariant
+        self._whole = machine
+        barred = [Lock((), "", "")]
+        self._machine = replace(machine, actions=[a if willed(a) else replace(a, locks=barred) for a in machine.actions])
         self._invariant = invariant
         self._goal = goal
         self._deadline = deadline
@@ -97,7 +104,7 @@ class Homing:
         outside = len(machine.names)
         trapped = replace(outcome.property, cases=[Case((-outside,))])
         gates = machine.gates | {outside: tuple(tuple(-literal for literal in clause) for clause in trap)}
-        way_in = prove(replace(machine, names=[*machine.names, ""], gates=gates, properties=[trapped]), self._deadline)
+        way_in = prove(replace(self._whole, names=[*machine.names, ""], gates=gates, properties=[trapped]), self._deadline)
         self._check_stop(way_in.stopped)
         found = way_in.outcomes[0]
         if found.verdict != "proved":

@@ -74,8 +74,10 @@ class ApparatusNotes:
         draft.knobs |= dict.fromkeys(knobs)
         rest, bar, pressed = parts(parts(statement.tree)[-1])
         before = draft.size
-        draft.size += max(len(knobs), 1) * max(len(parts(rest)), len(parts(pressed)) if bar else 1)
-        if before <= MAX_SYMBOLS < draft.size:
+        draft.size += max(len(knobs), len(keys)) * max(len(parts(rest)), len(parts(pressed)) if bar else 0, 1)
+        if before > MAX_SYMBOLS:
+            return
+        if draft.size > MAX_SYMBOLS:
             raise too_large(f"apparatus {draft.name}", f"{MAX_SYMBOLS} symbols", at)
         if bar:
             sides = [[f for entry in parts(side) for f in read_formulas(statement, entry)] for side in (rest, pressed)]

@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from lark import Token, Tree
 
-from stellwerk.model.circuits import OPEN, Chain, Contact, Formula, is_element, is_line
+from stellwerk.model.circuits import MAX_ITEMS, OPEN, Chain, Contact, Formula, is_element, is_line
 from stellwerk.model.source import InputError, Location, input_error
+from stellwerk.readers.files import too_large
 from stellwerk.readers.syntax import Statement, parts
 
 _KNOWN = re.compile(r"[LlmW]'*[0-9]*|[Eock]|c1")
@@ -68,6 +69,8 @@ def read_symbol(statement: Statement, entry: Tree[Token]) -> tuple[Contact, list
 
 
 def _items(statement: Statement, tokens: Sequence[Token]) -> Formula:
+    if len(tokens) > MAX_ITEMS:
+        raise too_large("the path", f"{MAX_ITEMS} elements", statement.at(tokens[0]))
     for token in tokens:
         if not _KNOWN.fullmatch(spelled(token)):
             remedy = "write a line (L1, l1), a magnet (m1), a bell (W1), E, c, c1, k or o"
