@@ -47,7 +47,10 @@ def test_a_train_passes_from_s1_to_s3_field_by_field():
 def test_the_wiring_decides_whether_m3_is_blocked():
     route = "pull 2 k1 o1\nblock C1r\nblock O1\nexpect field C1 free\nexpect field O3 "
     play(shipped("boda-junction"), route + "free")
-    play(shipped("boda-junction", ("o1 o3: L1 m1 E, k E | c m1 L1, k E", "o1 o3: L1 m1 E, k E | c m1 L1")), route + "blocked")
+    play(
+        shipped("boda-junction", ("o1 o3: L1 m1 E, k E | c m1 L1, k E", "o1 o3: L1 m1 E, k E | c m1 L1")),
+        route + "blocked",
+    )
 
 
 def test_the_route_is_not_locked_while_the_two_knobs_differ():
@@ -55,7 +58,10 @@ def test_the_route_is_not_locked_while_the_two_knobs_differ():
 
 
 def test_a_broken_line_blocks_and_frees_nothing():
-    play(shipped("boda-junction"), "pull k2 o2\nblock C1r\nbreak L1\nblock O1\nexpect field O1 free\nexpect field C1 blocked")
+    play(
+        shipped("boda-junction"),
+        "pull k2 o2\nblock C1r\nbreak L1\nblock O1\nexpect field O1 free\nexpect field C1 blocked",
+    )
 
 
 def test_line_block_is_proved_without_assuming_one_train_to_a_signal():

@@ -127,7 +127,9 @@ def test_what_is_written_reads_back_the_same(name, is_wired):
 
     def contents(station):
         circuits = [(a.name, unplaced(a.groups), set(unplaced(a.contacts)), a.knobs) for a in station.apparatus]
-        fields = [replace(f, rails=[(station.layout.joints[p].piece, p.piece) for p in f.rails]) for f in station.fields]
+        fields = [
+            replace(f, rails=[(station.layout.joints[p].piece, p.piece) for p in f.rails]) for f in station.fields
+        ]
         return circuits, unplaced(fields), unplaced(station.levers)
 
     station = shipped(name)
@@ -142,4 +144,4 @@ def test_the_drawing_has_every_contact_and_keeps_names_as_text(cli, write, tmp_p
     words = {text.strip() for text in drawing.getroot().itertext()}
     assert words >= {"(u1)", "(u2)", "(δ1)", "(δ4)", "m1", "L1", "L3", "L5", "knob k4"}
     assert not drawing.xpath("//*[local-name() = 'script']")
-    assert "k3 k4,\"L1 m1 E/c, k E/L5\",\"L1 m1 E/c, k E/o\",k o/L5" in (tmp_path / "c.csv").read_text()
+    assert 'k3 k4,"L1 m1 E/c, k E/L5","L1 m1 E/c, k E/o",k o/L5' in (tmp_path / "c.csv").read_text()

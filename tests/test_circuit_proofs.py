@@ -70,7 +70,10 @@ def test_two_keys_at_once_is_an_assumption():
 
 
 def test_direct_current_rings_a_bell_and_frees_no_field():
-    script = "pull o2 k2; block C1r".replace("; ", "\n") + "\npress Left/w3\nexpect bell Din/W1 rung\nexpect field Din blocked"
+    script = (
+        "pull o2 k2; block C1r".replace("; ", "\n")
+        + "\npress Left/w3\nexpect bell Din/W1 rung\nexpect field Din blocked"
+    )
     play(shipped("boda-junction", ("holds Din, once", "starts blocked, holds Din, once")), script)
 
 
@@ -92,9 +95,7 @@ def circuits_alone(station):
 
 
 def test_every_contact_is_mutated():
-    symbols = [
-        contact for circuit in stellwerk.circuits(JUNCTION).apparatus for contact in circuit._apparatus.contacts
-    ]
+    symbols = [contact for circuit in stellwerk.circuits(JUNCTION).apparatus for contact in circuit._apparatus.contacts]
     assert len(MUTANTS) == sum(1 if contact.rest == contact.pressed else 2 for contact in symbols) > 100
 
 

@@ -4,9 +4,9 @@ from itertools import product
 
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from nodal import working
 
 import stellwerk
-from nodal import working
 from stellwerk.api.assembly import assemble
 from stellwerk.proof.symbolic import SymbolicState
 from stellwerk.solver.logic import Logic

@@ -50,6 +50,8 @@ def test_a_train_that_runs_through_points_trails_them():
 
 
 def test_both_distants_fall_behind_a_through_train():
-    script = "pull a1 n1\nblock A N\npull A1 N a n\nstart A/1\nadvance W\nexpect signal a A/1 danger\nexpect signal n clear"
+    script = (
+        "pull a1 n1\nblock A N\npull A1 N a n\nstart A/1\nadvance W\nexpect signal a A/1 danger\nexpect signal n clear"
+    )
     script += "\nvacate W\nadvance 1\nadvance Main\nexpect signal n danger"
     play(shipped("dalmady"), script)

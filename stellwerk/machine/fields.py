@@ -122,7 +122,9 @@ class Fields:
         self.emergency_locks[field.name] = locks
         text, refusal = f"breaks the seal, and {text}", f"no seal can be broken at field {field.name}"
         commands, effects, otherwise = (("emergency", field.name),), [Effect(-locked)], "there is nothing to release"
-        self.builder.action(Action("office", text, commands, (locked,), locks, effects, refusal, otherwise, sealed=True))
+        self.builder.action(
+            Action("office", text, commands, (locked,), locks, effects, refusal, otherwise, sealed=True)
+        )
 
     def _add_key(self, key: Key) -> None:
         builder, press = self.builder, self.builder.machine.actions[key.press]

@@ -71,7 +71,9 @@ class LineBlock:
 
     def _guard_emergency(self, field: BlockField, roads: Sequence[Road]) -> None:
         if self._railway.builder.assumes(*EMERGENCY):
-            self._fields.emergency_locks[field.name] += [lock for road in roads for lock in road_in_use(self._railway, road)]
+            self._fields.emergency_locks[field.name] += [
+                lock for road in roads for lock in road_in_use(self._railway, road)
+            ]
 
     def add_proofs(self, trains: Trains) -> None:
         railway = self._railway

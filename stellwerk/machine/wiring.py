@@ -118,7 +118,9 @@ class Wiring:
         builder, name, own = self.builder, key_name(apparatus.name, key), self._netlist(apparatus, key)
         reached = self._reached_from(apparatus)
         netlists = [own, *(self.at_rest[each.name] for each in reached[1:])]
-        lines = [link for line in dict.fromkeys(x for each in reached for x in each.lines) for link in self._lines[line]]
+        lines = [
+            link for line in dict.fromkeys(x for each in reached for x in each.lines) for link in self._lines[line]
+        ]
         whole = [link._replace(closed=()) for link in lines]
         network = Network(builder, [*lines, *(link for each in netlists for link in each.wired())])
         intended = Network(builder, [*whole, *(link for each in netlists for link in each.intended())])
@@ -138,7 +140,9 @@ class Wiring:
 def _currents(network: Network, own: Netlist) -> list[Current]:
     """Direct current rings bells, and moves no block field."""
     return [
-        current._replace(loads=tuple(sorted((load for load in current.loads if counts(load[1])), key=lambda load: is_bell(load[1]))))
+        current._replace(
+            loads=tuple(sorted((load for load in current.loads if counts(load[1])), key=lambda load: is_bell(load[1])))
+        )
         for pole, counts in ((ALTERNATING, is_element), (DIRECT, is_bell))
         for current in network.currents(own.node((pole,)), own.node((RETURN,)))
     ]

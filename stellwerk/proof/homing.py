@@ -27,13 +27,13 @@ _MOST_TRAPS = 8
 class Homing:
     """Any action may have gone before, but only those that are `willed` may be used to reach the goal."""
 
-    def __init__(
-        self, proof: Proof, goal: Cube, willed: Callable[[Action], bool], deadline: Deadline
-    ) -> None:
+    def __init__(self, proof: Proof, goal: Cube, willed: Callable[[Action], bool], deadline: Deadline) -> None:
         machine, invariant = proof.machine, proof.invariant
         self._whole = machine
         barred = [Lock((), "", "")]
-        self._machine = replace(machine, actions=[a if willed(a) else replace(a, locks=barred) for a in machine.actions])
+        self._machine = replace(
+            machine, actions=[a if willed(a) else replace(a, locks=barred) for a in machine.actions]
+        )
         self._invariant = invariant
         self._goal = goal
         self._deadline = deadline
@@ -104,7 +104,9 @@ class Homing:
         outside = len(machine.names)
         trapped = replace(outcome.property, cases=[Case((-outside,))])
         gates = machine.gates | {outside: tuple(tuple(-literal for literal in clause) for clause in trap)}
-        way_in = prove(replace(self._whole, names=[*machine.names, ""], gates=gates, properties=[trapped]), self._deadline)
+        way_in = prove(
+            replace(self._whole, names=[*machine.names, ""], gates=gates, properties=[trapped]), self._deadline
+        )
         self._check_stop(way_in.stopped)
         found = way_in.outcomes[0]
         if found.verdict != "proved":

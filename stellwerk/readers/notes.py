@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import PurePath
 
 from stellwerk.model.levers import Group
-from stellwerk.model.source import Diagnostic, InputError, Location, gathered, input_error
+from stellwerk.model.source import Diagnostic, Finding, InputError, Location, gathered, input_error
 from stellwerk.model.station import Rule, Station
 from stellwerk.readers.apparatus_notes import ApparatusNotes
 from stellwerk.readers.consistency import consistent
@@ -29,6 +29,7 @@ def read_notes(text: str, file: str) -> Station:
     errors: list[Diagnostic] = []
     titles = [PurePath(file).stem]
     rules: list[Rule] = []
+    faults: list[Finding] = []
     frame, track = FrameNotes(errors), TrackNotes(errors)
     lineside, rows = LinesideNotes(track, errors), RowNotes()
     block, fields = ApparatusNotes(errors), []
@@ -45,6 +46,7 @@ def read_notes(text: str, file: str) -> Station:
         "derailer": track.read_derailer,
         "switch": track.read_switch,
         "rule": lambda statement: rules.append(Rule(*map(text_of, parts(statement.tree)))),
+        "fault": lambda statement: faults.append(_fault(statement)),
         "end": track.read_end,
         "join": track.read_join,
         "row": rows.read_row,
@@ -90,7 +92,7 @@ def read_notes(text: str, file: str) -> Station:
         routes=rows.routes(),
         trusts=tuple(lineside.trusts),
         rules=tuple(rules),
-        findings=tuple(frame.doubts()),
+        findings=(*faults, *frame.doubts()),
         apparatus=apparatus,
         fields=tuple(fields),
     )
@@ -115,6 +117,11 @@ def read_group(text: str, station: Station) -> Group:
             "syntax", "this is not one group", "write one, such as 1-4±", Location("<group>", 1, 1, text=text)
         )
     return frame.locks[0].group
+
+
+def _fault(statement: Statement) -> Finding:
+    code, message = map(text_of, parts(statement.tree))
+    return Finding(code, "error", (), message, statement.at())
 
 
 def _check_format(statement: Statement) -> None:

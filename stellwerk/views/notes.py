@@ -36,6 +36,7 @@ def as_notes(station: Station) -> str:
         (_field(field, track) for field in station.fields),
         (f"assume {_TRUSTS.get(t.name) or f'signalman sees {name(t.piece)} clear'}" for t in station.trusts),
         (f"assume {_quoted(rule.name)}: {_quoted(rule.text)}" for rule in station.rules),
+        (f"fault {_quoted(f.code)}: {_quoted(f.message)}" for f in station.findings if f.severity == "error"),
         map(_claim, station.claims),
     ]
     return "\n\n".join(filter(None, map("\n".join, paragraphs))) + "\n"
@@ -159,8 +160,7 @@ class _LayoutNotes:
             port for port, other in layout.joints.items() if port < other and tracks.keys() >= {port.piece, other.piece}
         ]
         yield [f"join {self.joint(port)}" for port in sorted(joins)] + [
-            f"{_end_kind(end)} {name(key)}: {self._beyond(Port(key))}"
-            for key, end in layout.ends.items()
+            f"{_end_kind(end)} {name(key)}: {self._beyond(Port(key))}" for key, end in layout.ends.items()
         ]
         yield self._signals()
         yield self._apparatus()
