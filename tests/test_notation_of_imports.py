@@ -19,7 +19,9 @@ def test_it_reads_back():
     station = stellwerk.loads(as_notes(stellwerk.loads(TEXT)))
     layout = station.layout
     assert (layout.ends["east"].is_bare, layout.signals["M"].kind, layout.locks_points) == (True, "marker", False)
-    assert [(f.code, f.severity, f.message) for f in station.findings] == [("broken-path", "error", "route 7 leads nowhere")]
+    assert [(f.code, f.severity, f.message) for f in station.findings] == [
+        ("broken-path", "error", "route 7 leads nowhere")
+    ]
 
 
 def test_a_noted_fault_makes_a_sound_station_faulty():
