@@ -75,6 +75,7 @@ def test_symbols_as_his_closing_table_prints_them():
     [
         ("knob k1: L1 m1 E | c m1 L2", "unrealisable", 1),
         ("knob k1: L1 m1 E, L2 m1 E | c m1 L1", "unrealisable", 1),
+        ("knob k1: k E | k L3\nknob k2: k L4 | k L5", "unrealisable", 1),
         ("key: L1 m1 E/c, L2 m1 E/c", "unrealisable", 17),
         ("key: L1/c m1 E/k", "unrealisable", 6),
         ("key: E m1 E |", "unrealisable", 6),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import product, takewhile
+from itertools import product, takewhile, zip_longest
 
 from stellwerk.model.circuits import (
     BLOCK_KEY,
@@ -17,7 +17,7 @@ from stellwerk.model.circuits import (
     is_bell,
     undirected,
 )
-from stellwerk.model.source import Diagnostic, InputError, gathered, input_error
+from stellwerk.model.source import Diagnostic, InputError, gathered, input_error, listing
 from stellwerk.model.station import Station
 
 Symbols = dict[tuple[str, ...], list[Contact]]
@@ -102,37 +102,31 @@ def _cut(formula: Formula, known: Sequence[Contact]) -> tuple[Chain, Chain]:
 
 def _merged(symbols: Symbols) -> Iterator[Contact]:
     """The key gets each half that all knobs need, and each magnet and bell; a knob gets what is left of its own."""
-    everything = [contact for contacts in symbols.values() for contact in contacts]
     on_knobs = []
+    everything = [contact for contacts in symbols.values() for contact in contacts]
     for axis in dict.fromkeys(contact.axis for contact in everything):
+        own = {knobs: [c for c in contacts if c.axis == axis] for knobs, contacts in symbols.items()}
+        rest = _on_key([[c.rest for c in some] for some in own.values()], axis, is_rest=True)
+        pressed = _on_key([[c.pressed for c in some] for some in own.values()], axis, is_rest=False)
         first = next(contact for contact in everything if contact.axis == axis)
-        on_key: list[list[Chain]] = []
-        for side in ("rest", "pressed"):
-            wanted = {
-                knobs: [getattr(c, side) for c in contacts if c.axis == axis and getattr(c, side)]
-                for knobs, contacts in symbols.items()
-            }
-            ends = list(dict.fromkeys(end for some in wanted.values() for end in some))
-            common = [
-                end
-                for end in ends
-                if all(end in some for some in wanted.values())
-                or (len(ends) == 1 and (axis[1:] or (side == "rest" and end[1:])))
-            ]
-            on_key.append(common)
-            on_knobs += [
-                (knob, axis, end)
-                for knobs, some in wanted.items()
-                for knob in knobs
-                for end in some
-                if end not in common
-            ]
-        for index in range(max(map(len, on_key))):
-            rest, pressed = (ends[index] if index < len(ends) else () for ends in on_key)
-            yield replace(first, rest=rest, pressed=pressed)
-    for knob, axis, end in dict.fromkeys(on_knobs):
-        at = next(contacts[0].location for knobs, contacts in symbols.items() if knob in knobs)
-        yield Contact(axis, (), end, knob=knob, location=at)
+        for upper, lower in zip_longest(rest, pressed, fillvalue=()):
+            yield replace(first, rest=upper, pressed=lower)
+        for knobs, contact in ((knobs, contact) for knobs, some in own.items() for contact in some):
+            left = [end for end, shared in ((contact.rest, rest), (contact.pressed, pressed)) if end not in ((), *shared)]
+            if contact.rest in left and contact.pressed not in ((), contact.rest):
+                cause = f"no changeover contact can give {contact} for {listing(knobs)} alone"
+                remedy = "a knob cannot open a path when the key is pressed, so give every knob this path at rest"
+                raise input_error("unrealisable", cause, remedy, contact.location)
+            on_knobs += [Contact(axis, (), end, knob=knob, location=contact.location) for knob in knobs for end in left]
+    yield from dict.fromkeys(on_knobs)
+
+
+def _on_key(wanted: Sequence[Sequence[Chain]], axis: Chain, is_rest: bool) -> list[Chain]:
+    """Of the ends that each set of knobs wants on one side of an axis, those that the key is to give."""
+    ends = list(dict.fromkeys(end for some in wanted for end in some if end))
+    if len(ends) == 1 and (axis[1:] or (is_rest and ends[0][1:])):
+        return ends
+    return [end for end in ends if all(end in some for some in wanted)]
 
 
 def _check_places(contacts: Sequence[Contact]) -> None:
