@@ -112,7 +112,9 @@ def _merged(symbols: Symbols) -> Iterator[Contact]:
         for upper, lower in zip_longest(rest, pressed, fillvalue=()):
             yield replace(first, rest=upper, pressed=lower)
         for knobs, contact in ((knobs, contact) for knobs, some in own.items() for contact in some):
-            left = [end for end, shared in ((contact.rest, rest), (contact.pressed, pressed)) if end not in ((), *shared)]
+            left = [
+                end for end, shared in ((contact.rest, rest), (contact.pressed, pressed)) if end not in ((), *shared)
+            ]
             if contact.rest in left and contact.pressed not in ((), contact.rest):
                 cause = f"no changeover contact can give {contact} for {listing(knobs)} alone"
                 remedy = "a knob cannot open a path when the key is pressed, so give every knob this path at rest"
