@@ -195,3 +195,8 @@ def test_a_verschlusstabelle_alone_is_a_lever_frame(write):
 def test_a_layout_is_refused_where_it_has_no_use():
     with pytest.raises(stellwerk.InputError, match="no control table"):
         stellwerk.load(LOOP, LOOP)
+
+
+def test_tracks_called_entry_and_exit_make_no_table():
+    station = stellwerk.loads("track West, Entry, Exit\njoin West to Entry to Exit\nopen end w: West\nopen end e: Exit")
+    assert list(station.layout.pieces) == ["West", "Entry", "Exit"]

@@ -3,6 +3,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import stellwerk
+from stellwerk.api.assembly import assemble
+from stellwerk.proof.least_runs import least_run
+from stellwerk.solver.sat import Deadline
 
 from helpers import STATIONS, shipped
 
@@ -99,3 +102,11 @@ def test_the_command(cli):
     ran = cli("diff", old, new, "--json")
     assert (ran.status, ran.json["verdict"], bool(ran.json["refusal"])) == (1, "different", True)
     assert cli("diff", old, new, "--timeout", "0").status == 3
+
+
+def test_the_least_run_is_found_from_a_longer_one():
+    machine = assemble(stellwerk.loads("levers 1 2 3 4 5\n1-2+, 2-3+\npossible 1-")).machine
+    pull = {action.commands[0][1]: index for index, action in enumerate(machine.actions) if action.commands[0][0] == "pull"}
+    cases = next(prop.cases for prop in machine.properties if prop.kind == "claim")
+    found = least_run(machine, cases, [pull[lever] for lever in "54321"], Deadline(None))
+    assert found == ([pull[lever] for lever in "321"], True)

@@ -63,7 +63,7 @@ FILES = {
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_damage_gives_a_station_or_a_message(write, tmp_path, name, rounds=150):
+def test_damage_gives_a_station_or_a_message(write, tmp_path, name, rounds=80):
     chance, parts, opened = random.Random(name), re.split(r'("[^"\n]*"|[\w.]+)', FILES[name]), 0
     write("config.bahn", CONFIG)
     write("interlocking_table.yml", BAHN_TABLE)

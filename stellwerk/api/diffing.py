@@ -9,6 +9,7 @@ from stellwerk.design.changes import Change, changes
 from stellwerk.machine.product import Product, label
 from stellwerk.machine.system import Action, Machine
 from stellwerk.model.station import Station
+from stellwerk.proof.least_runs import least_run
 from stellwerk.proof.prover import prove
 from stellwerk.proof.traces import Step
 from stellwerk.runtime.state import State
@@ -45,15 +46,18 @@ def diff(
     (outcome,) = prove(product.machine, deadline, lambda _: True, progress or (lambda _: None)).outcomes
     if outcome.verdict != "violated":
         return replace(result, verdict="same" if outcome.verdict == "proved" else "undecided")
-    run, state = outcome.run or (), State(product.machine)
-    state.play(run)
+    run, shortest, state = outcome.run or (), outcome.shortest, State(product.machine)
+    if not shortest:
+        run, shortest = least_run(product.machine, outcome.property.cases, run, deadline)
+    if not state.play(run):
+        return result
     for (side, last), case in zip(product.lone, outcome.property.cases, strict=True):
         if state.reaches(case):
             moves = [machines[side].actions[index] for index in (*(product.pairs[joint][side] for joint in run), last)]
             if refusal := _refusal(machines[1 - side], moves):
                 steps = tuple(Step(move.actor, move.text, label(move)) for move in moves)
                 allowed_by: Literal["old", "new"] = "new" if side else "old"
-                return Difference(old, new, result.changes, "different", steps, allowed_by, refusal, outcome.shortest)
+                return Difference(old, new, result.changes, "different", steps, allowed_by, refusal, shortest)
     return result
 
 

@@ -8,6 +8,7 @@ from stellwerk.model.levers import MAX_LEVERS
 from stellwerk.model.source import InputError, Location, input_error
 from stellwerk.model.station import Station
 from stellwerk.readers import sheets
+from stellwerk.readers.control_columns import CONTROL_TABLE
 from stellwerk.readers.files import decode, read_bytes, too_large
 from stellwerk.readers.locking_columns import no_header
 from stellwerk.readers.tables import is_table, read_table
@@ -62,7 +63,25 @@ def _sheets_of(text: str, file: str) -> Sequence[sheets.Sheet]:
     if any(map(is_table, tables := sheets.from_markdown(text, file))):
         return tables
     separator = next((s for s in sheets.SEPARATORS if is_table(sheets.head_of_text(text, file, s))), None)
-    return [sheets.from_text(text, file, separator)] if separator else ()
+    if separator is None or _is_notes(text, file, separator):
+        return ()
+    return [sheets.from_text(text, file, separator)]
+
+
+def _is_notes(text: str, file: str, separator: str) -> bool:
+    """A line such as `track West, Entry, Exit` looks like the header of a control table."""
+    header = CONTROL_TABLE.find(sheets.head_of_text(text, file, separator))
+    if header is None or (all(header.columns) and len(header.columns) > 3):
+        return False
+    if PurePath(file).suffix.lower() == ".stw":
+        return True
+    from stellwerk.readers.notes import read_notes
+
+    try:
+        read_notes(text, file)
+    except InputError:
+        return False
+    return True
 
 
 def _read_whole(text: str, file: str) -> Station:
@@ -84,6 +103,8 @@ def _read_whole(text: str, file: str) -> Station:
         # A table whose header was not known would otherwise get a syntax error for every row.
         if PurePath(file).suffix.lower() in (".csv", ".tsv") and error.diagnostics[0].code == "syntax":
             raise no_header(Location(file, 1, 1, text=text.partition("\n")[0])) from None
+        if PurePath(file).suffix.lower() == ".json" and error.diagnostics[0].code == "syntax":
+            return _read_json(text, file)
         raise
 
 

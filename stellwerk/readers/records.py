@@ -30,10 +30,11 @@ class Record:
 
     def text(self, key: str, default: str | None = None) -> str:
         value = self.fields.get(key)
+        value = int(value) if isinstance(value, float) and value.is_integer() else value
         if value in (None, "") and default is not None:
             return default
         if isinstance(value, bool) or not isinstance(value, str | int) or value == "":
-            raise self.wrong(key, "a name")
+            raise self.wrong(key, "a name or a whole number")
         return str(value)
 
     def choice(self, key: str, choices: Collection[str]) -> str:
@@ -95,7 +96,8 @@ def json_document(text: str, file: str) -> Record:
         cause = f"this is not valid JSON: {getattr(error, 'msg', 'a number is too long')}"
         at = scanner.at(getattr(error, "pos", 0))
         raise input_error("syntax", cause, "correct it, or export the file again", at) from None
-    assert isinstance(document, Record)
+    if not isinstance(document, Record):
+        raise input_error("syntax", "the JSON is not an object", "give RailJSON or a TS2 simulation", scanner.at(0))
     return document
 
 
