@@ -17,7 +17,9 @@ class Infra:
         self.doc["track_sections"] = [{"id": name, "length": length} for name, length in lengths.items()]
 
     def switch(self, name, kind, **ports):
-        ends = {port: {"track": end[:-1], "endpoint": {"<": "BEGIN", ">": "END"}[end[-1]]} for port, end in ports.items()}
+        ends = {
+            port: {"track": end[:-1], "endpoint": {"<": "BEGIN", ">": "END"}[end[-1]]} for port, end in ports.items()
+        }
         self.doc["switches"].append({"id": name, "switch_type": kind, "ports": ends})
         return self
 
@@ -69,7 +71,11 @@ def published(document):
     """A RailJSON file's own routes, without the links and crossings, which cannot move."""
     fixed = {switch["id"] for switch in document["switches"] if switch["switch_type"] in ("link", "crossing")}
     return sorted(
-        way(r["entry_point"]["id"], r["exit_point"]["id"], {k: v for k, v in r["switches_directions"].items() if k not in fixed})
+        way(
+            r["entry_point"]["id"],
+            r["exit_point"]["id"],
+            {k: v for k, v in r["switches_directions"].items() if k not in fixed},
+        )
         for r in document["routes"]
     )
 

@@ -50,7 +50,10 @@ def workbook(grid, merges=()):
     return file.getvalue()
 
 
-TWO_ROW_HEADER = [["Route", "Entry", "Exit", "Points", "", "Track clear", "Conflicts"], ["", "", "", "Normal", "Reverse"]]
+TWO_ROW_HEADER = [
+    ["Route", "Entry", "Exit", "Points", "", "Track clear", "Conflicts"],
+    ["", "", "", "Normal", "Reverse"],
+]
 SPLIT_ROW = [[*GRID[1][:5], "1", "A2, B1"], ["", "", "", "", "", "Main", "W1, W2"]]
 SAVED = {
     "clean": TABLE.encode(),
@@ -58,15 +61,21 @@ SAVED = {
     "utf-16 with tabs": as_text(GRID, "\t").encode("utf-16"),
     "1252 with a title": as_text([["Übersicht – Süd"], [], *GRID], ";").encode("cp1252"),
     "blank rows": as_text([GRID[0], [""] * 7, *GRID[1:4], [], *GRID[4:], []]).encode(),
-    "other case": as_text([[h.upper() for h in GRID[0]], *([r[0], *map(str.swapcase, r[1:])] for r in GRID[1:])]).encode(),
+    "other case": as_text(
+        [[h.upper() for h in GRID[0]], *([r[0], *map(str.swapcase, r[1:])] for r in GRID[1:])]
+    ).encode(),
     "spaces": TABLE.replace(", ", " ").encode(),
-    "german": TABLE.replace(TABLE.split("\n")[0], "Fahrstraße,von,nach,Weichen plus,Weichen minus,Gleis frei,Ausschlüsse").encode(),
+    "german": TABLE.replace(
+        TABLE.split("\n")[0], "Fahrstraße,von,nach,Weichen plus,Weichen minus,Gleis frei,Ausschlüsse"
+    ).encode(),
     "one points column": as_text(
         [["Route", "From", "To", "Points", "Sections", "Conflicts"]]
         + [[*r[:3], f"{r[3]}N" if r[3] else f"{r[4]} reverse", *r[5:]] for r in GRID[1:]]
     ).encode(),
     "xlsx": workbook(GRID),
-    "merged": workbook([["Title"], *TWO_ROW_HEADER, *SPLIT_ROW, *GRID[2:]], ["A1:G1", "A2:A3", "D2:E2", "A4:A5", "B4:B5"]),
+    "merged": workbook(
+        [["Title"], *TWO_ROW_HEADER, *SPLIT_ROW, *GRID[2:]], ["A1:G1", "A2:A3", "D2:E2", "A4:A5", "B4:B5"]
+    ),
 }
 
 
@@ -79,7 +88,9 @@ def test_a_table_reads_the_same_however_it_was_saved(write, way):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_station_file_in_any_encoding(write, encoding):
     text = LOOP.read_text().replace("Loop", "Überholgleis")
-    assert rows(stellwerk.load(write("s.stw", text.replace("\n", "\r\n").encode(encoding)))) == rows(stellwerk.loads(text))
+    assert rows(stellwerk.load(write("s.stw", text.replace("\n", "\r\n").encode(encoding)))) == rows(
+        stellwerk.loads(text)
+    )
 
 
 def test_the_table_is_proved_and_a_broken_one_is_not(write):
@@ -89,7 +100,13 @@ def test_the_table_is_proved_and_a_broken_one_is_not(write):
 
 
 def test_findings_cite_sheet_row_and_column(write):
-    text = edited(TABLE, ("A1,A,ME,1,,", "A1,A,ME,,1,"), ('"2, Loop"', '"2, Lop"'), ('"E2, B1, B2"', '"B1, B2"'), ("W2,LW", "W2,XX"))
+    text = edited(
+        TABLE,
+        ("A1,A,ME,1,,", "A1,A,ME,,1,"),
+        ('"2, Loop"', '"2, Lop"'),
+        ('"E2, B1, B2"', '"B1, B2"'),
+        ("W2,LW", "W2,XX"),
+    )
     result = stellwerk.check(stellwerk.load(write("t.xlsx", workbook(csv.reader(io.StringIO(text)))), LOOP), timeout=0)
     assert {(f.code, f.location.sheet, f.location.cell) for f in result.findings if f.severity == "error"} == {
         ("wrong-point-position", "Table", "E2"),

@@ -106,7 +106,9 @@ def test_the_command(cli):
 
 def test_the_least_run_is_found_from_a_longer_one():
     machine = assemble(stellwerk.loads("levers 1 2 3 4 5\n1-2+, 2-3+\npossible 1-")).machine
-    pull = {action.commands[0][1]: index for index, action in enumerate(machine.actions) if action.commands[0][0] == "pull"}
+    pull = {
+        action.commands[0][1]: index for index, action in enumerate(machine.actions) if action.commands[0][0] == "pull"
+    }
     cases = next(prop.cases for prop in machine.properties if prop.kind == "claim")
     found = least_run(machine, cases, [pull[lever] for lever in "54321"], Deadline(None))
     assert found == ([pull[lever] for lever in "321"], True)

@@ -25,7 +25,9 @@ def test_xml_entities_are_refused(write):
     laughs = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(12))
     for entities in (f'<!ENTITY e0 "x">{laughs}', f'<!ENTITY e12 SYSTEM "{secret.as_uri()}">'):
         text = f"<!DOCTYPE railml [{entities}]><railml>&e12;</railml>"
-        assert [errors_of(write("s.xml", text.encode(code)))[0].code for code in ("utf-8", "utf-16")] == ["xml-entity"] * 2
+        assert [errors_of(write("s.xml", text.encode(code)))[0].code for code in ("utf-8", "utf-16")] == [
+            "xml-entity"
+        ] * 2
 
 
 def test_a_yaml_alias_bomb_is_refused(write):
@@ -36,7 +38,9 @@ def test_a_yaml_alias_bomb_is_refused(write):
 
 
 @pytest.mark.parametrize(
-    "text", ['{"track_sections": ' + "[" * 100_000, "<railml>" + "<a>" * 100_000, "interlocking-table: " + "[" * 100_000], ids=["json", "xml", "yaml"]
+    "text",
+    ['{"track_sections": ' + "[" * 100_000, "<railml>" + "<a>" * 100_000, "interlocking-table: " + "[" * 100_000],
+    ids=["json", "xml", "yaml"],
 )
 def test_deep_nesting_is_refused(write, text):
     write("config.bahn", CONFIG)
@@ -71,7 +75,9 @@ def test_damage_gives_a_station_or_a_message(write, tmp_path, name, rounds=80):
         damaged = list(parts)
         for index in chance.sample(range(1, len(parts), 2), chance.choice([1, 1, 2])):
             alike = [part for part in parts[1::2] if part[0] == parts[index][0]]
-            damaged[index] = chance.choice([*chance.choices(alike, k=12), "", '""', "null", "[]", "{}", "-1", '"0"', "1e999"])
+            damaged[index] = chance.choice(
+                [*chance.choices(alike, k=12), "", '""', "null", "[]", "{}", "-1", '"0"', "1e999"]
+            )
         path = write(name, "".join(damaged))
         with contextlib.suppress(stellwerk.InputError):
             station = stellwerk.load(tmp_path if "." in name else path, LOOP if name in ("table", "matrix") else None)

@@ -14,7 +14,9 @@ def line():
 
 def fork(short=100):
     infra = Infra(t=500, m=short, a=500, b=500).switch("l", "link", A="t>", B="m<")
-    infra.switch("p", "point_switch", A="m>", B1="a<", B2="b>").stop("w", "t", 0).stop("ea", "a", 500).stop("eb", "b", 0)
+    infra.switch("p", "point_switch", A="m>", B1="a<", B2="b>").stop("w", "t", 0).stop("ea", "a", 500).stop(
+        "eb", "b", 0
+    )
     infra.detector("d", "t", 450).detector("da", "a", 50).detector("db", "b", 450)
     return infra.signal("t", 440, UP).signal("a", 60, DOWN).signal("b", 440, UP)
 

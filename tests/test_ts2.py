@@ -15,15 +15,26 @@ def simulation(routes=None, **changes):
     for chain in ("E1 L1 S1 P1 L2 B1 E2", "E3 L3 S2 P2 L4 B2 E4", "E5 L5 S3 L6 B3 E6"):
         names = chain.split()
         for before, name, after in zip([names[1], *names], names, [*names[1:], None], strict=False):
-            items[name] = {"__type__": kinds[name[0]], "previousTiId": before, "nextTiId": None if name[0] == "E" else after}
+            items[name] = {
+                "__type__": kinds[name[0]],
+                "previousTiId": before,
+                "nextTiId": None if name[0] == "E" else after,
+            }
     items["LX"] = {"__type__": "LineItem", "previousTiId": "P1", "nextTiId": "P2"}
     items["P1"] |= {"reverseTiId": "LX", "pairedTiId": "P2"}
     items["P2"] |= {"previousTiId": "L4", "nextTiId": "S2", "reverseTiId": "LX", "pairedTiId": "P1"}
     items["L6"]["conflictTiId"] = "L4"
     for name, change in changes.items():
         items[name] |= change
-    routes = routes or {"1": ("S1", "B1", {}), "2": ("S1", "B2", {"P1": 1}), "3": ("S2", "B2", {}), "4": ("S3", "B3", {})}
-    table = {key: dict(zip(("beginSignal", "endSignal", "directions"), row, strict=True)) for key, row in routes.items()}
+    routes = routes or {
+        "1": ("S1", "B1", {}),
+        "2": ("S1", "B2", {"P1": 1}),
+        "3": ("S2", "B2", {}),
+        "4": ("S3", "B3", {}),
+    }
+    table = {
+        key: dict(zip(("beginSignal", "endSignal", "directions"), row, strict=True)) for key, row in routes.items()
+    }
     return json.dumps({"trackItems": items, "routes": table}, indent=1)
 
 

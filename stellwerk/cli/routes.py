@@ -32,9 +32,7 @@ def routes(
             from stellwerk.views.sources import refuse_to_replace
 
             refuse_to_replace(path, file, layout)
-            writers = {".stw": lambda: converted(result.station, "stw", "").text} | table_writers(
-                route_tables(result)
-            )
+            writers = {".stw": lambda: converted(result.station, "stw", "").text} | table_writers(route_tables(result))
             save_by_suffix(path, writers, result.station.file)
         if as_json:
             say_json(routes_document(result))

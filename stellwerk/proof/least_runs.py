@@ -12,13 +12,15 @@ _MOST_CHOICES = 40_000
 _EFFORT = 20
 
 
-def least_run(machine: Machine, cases: Sequence[Case], run: Sequence[int], deadline: Deadline) -> tuple[Sequence[int], bool]:
+def least_run(
+    machine: Machine, cases: Sequence[Case], run: Sequence[int], deadline: Deadline
+) -> tuple[Sequence[int], bool]:
     """A run that is no longer, and whether it is certain that none is shorter."""
     steps = len(run) - 1
     actions = _bearing_on(machine, cases, steps)
     if not run or steps * len(actions) > _MOST_CHOICES:
         return run, not run
-    search = Search(machine, Part(actions=actions, variables=set(machine.state_variables()), whole=True), deadline)
+    search = Search(machine, Part(frozenset(machine.state_variables()), tuple(actions), whole=True), deadline)
     try:
         search.deepen(steps)
         finished, better = search.shorter(cases, len(run), _EFFORT)
@@ -34,7 +36,8 @@ def _bearing_on(machine: Machine, cases: Sequence[Case], steps: int) -> list[int
         for effect in action.effects:
             writers[abs(effect.literal)].add(index)
     found: set[int] = set()
-    read = [literal for case in cases for literal in machine.case_literals(case)]
+    read = [literal for case in cases for literal in case.cube]
+    read += [x for case in cases if case.action is not None for x in machine.actions[case.action].guard_literals()]
     for _ in range(steps):
         found |= (new := {index for variable in machine.support(read) for index in writers[variable]} - found)
         read = [literal for index in new for literal in machine.actions[index].guard_literals()]
