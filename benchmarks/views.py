@@ -46,22 +46,24 @@ def _megabytes() -> float:
 def _control() -> dict[str, float]:
     """In a process of its own, for the memory's sake. The journal is written, but not flushed."""
     station, day, times = loads(line_of_loops(125)), _working_day(125), array("f", [0]) * _EVENTS
+    on_cpu = array("f", times)
     with tempfile.TemporaryDirectory() as folder, patch("os.fsync", lambda _: None):
         with Controller(station, Path(folder, "journal")) as controller:
             for index, command in zip(range(_EVENTS), day, strict=False):
-                began = time.perf_counter()
+                began, used = time.perf_counter(), time.thread_time()
                 try:
                     controller.poll()
                     controller.do(*command)
                 except Refused:
                     pass
-                times[index] = time.perf_counter() - began
+                on_cpu[index], times[index] = time.thread_time() - used, time.perf_counter() - began
                 if index == _EVENTS // 100:
                     early = _megabytes()
         growth, began = _megabytes() - early, time.perf_counter()
         Controller(station, Path(folder, "journal")).close()
         restart = time.perf_counter() - began
-    return {"p99": 1000 * statistics.quantiles(times, n=100)[-1], "growth": growth, "restart": restart}
+    p99, cpu = (1000 * statistics.quantiles(taken, n=100)[-1] for taken in (times, on_cpu))
+    return {"p99": p99, "cpu": cpu, "growth": growth, "restart": restart}
 
 
 def figures() -> Iterator[Figure]:
@@ -71,6 +73,7 @@ def figures() -> Iterator[Figure]:
     yield Figure("report on 200 routes, more than check", max(more, 0), "s", at_most=3)
     found = json.loads(process(sys.executable, "-m", "benchmarks.views", runs=1).output)
     yield Figure("controller on 1,000 routes, an event at the 99th percentile", found["p99"], "ms", at_most=1)
+    yield Figure("  in processor time, which a busy machine does not swell", found["cpu"], "ms")
     yield Figure("  growth of its memory over a million events", found["growth"], "MB", at_most=2)
     yield Figure("  restart on that journal", found["restart"], "s")
 
