@@ -138,3 +138,11 @@ def test_junit_has_a_failure_for_each_fault_and_never_passes_the_undecided():
     assert any(
         case.get("classname").endswith("missing-section") and case.get("line") for case in root[1].iter("testcase")
     )
+
+
+def test_a_derailer_survives_both_formats(cli, write):
+    assert [cli("convert", a, "-o", b).status for a, b in ((write("a.stw", ODD), "b.json"), ("b.json", "c.xml"))] == [
+        0,
+        0,
+    ]
+    assert stellwerk.load("c.xml").layout.pieces["Z"].kind == "derailer"

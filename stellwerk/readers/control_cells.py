@@ -1,6 +1,7 @@
 """The lists in a control table's cells, with each name spelled as the layout does."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from stellwerk.model.layout import TWO_POSITIONS, Layout
@@ -18,6 +19,11 @@ _SIGNS = {"n": 0, "+": 0, "plus": 0, "normal": 0} | dict.fromkeys(
 _SUFFIXED = re.compile(r"(.+?)\s*[:=(]?\s*([nr+\-−–]|normal|reversed?)\)?", re.IGNORECASE)
 
 
+def _folded(text: str) -> str:
+    """Some programs write points 1 as 1.0."""
+    return re.sub(r"^([0-9]+)\.0$", r"\1", unicodedata.normalize("NFKC", text).strip().casefold())
+
+
 class Names:
     """Finds a name in another letter case too, or by a label, if only one fits."""
 
@@ -26,10 +32,10 @@ class Names:
         self._near: dict[str, set[str]] = {}
         for name, alias in (*self._exact.items(), *labels):
             if name in self._exact:
-                self._near.setdefault(alias.strip().casefold(), set()).add(name)
+                self._near.setdefault(_folded(alias), set()).add(name)
 
     def fitting(self, text: str) -> set[str]:
-        return {text} if text in self._exact else self._near.get(text.strip().casefold(), set())
+        return {text} if text in self._exact else self._near.get(_folded(text), set())
 
     def get(self, text: str) -> str:
         fitting = self.fitting(text)

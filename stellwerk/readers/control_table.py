@@ -1,31 +1,31 @@
 """Reads a control table: a row for each route, and what it needs in columns."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 from stellwerk.model.levers import LeverLock
 from stellwerk.model.routes import Route, Setting
-from stellwerk.model.source import Diagnostic, Finding, InputError, Location, gathered, input_error
+from stellwerk.model.source import Diagnostic, InputError, Location, gathered, input_error
 from stellwerk.model.station import Station
 from stellwerk.readers.control_cells import Names, Settings, items_of, names_in
 from stellwerk.readers.control_columns import CONTROL_TABLE
-from stellwerk.readers.headers import Header
+from stellwerk.readers.control_rows import UNKNOWN, Row, rows_of, text_of
 from stellwerk.readers.imports import CONFLICTS, RELEASE, SECTIONS, Import
 from stellwerk.readers.names import unused
 from stellwerk.readers.row_paths import RowPaths
-from stellwerk.readers.sheets import Cell, Sheet
+from stellwerk.readers.sheets import Sheet
 
-_Row = dict[str, list[Cell]]
 _FIELDS = {"normal": "points", "reversed": "points"}
 
 
 def read_control_table(sheets: Sequence[Sheet], station: Station, account: Import) -> Station:
     """`station` has the layout, if one was given. Without one the rows can be listed, and no more."""
-    rows: list[_Row] = []
+    rows: list[Row] = []
     for sheet in sheets:
         if header := CONTROL_TABLE.find(sheet):
-            rows += _rows(sheet, header, account)
+            rows += rows_of(sheet, header, account)
         elif sheet.rows[:1] == [["Group"]] and station.is_mechanical:
             station = replace(station, locks=_locks(sheet))
         elif any(value != "" for row in sheet.rows for value in row):
@@ -55,63 +55,13 @@ def _locks(sheet: Sheet) -> tuple[LeverLock, ...]:
     return tuple(LeverLock(lock.group, cell.location) for cell, frame in frames for lock in frame.locks)
 
 
-def _rows(sheet: Sheet, header: Header, account: Import) -> Iterator[_Row]:
-    """A row that names no signal of its own is more of the one above."""
-    last: _Row = {}
-    strays: set[int] = set()
-    for number in range(header.row + 1, len(sheet.rows)):
-        cells = [sheet.cell(number, index) for index in range(max(len(header.columns), len(sheet.rows[number])))]
-        filled = {cell.location for cell in cells if cell.text}
-        if not filled or CONTROL_TABLE.meanings([cell.text for cell in cells]) == header.columns:
-            continue
-        row: _Row = defaultdict(list)
-        for index, cell in enumerate(cells):
-            if column := header.columns[index] if index < len(header.columns) else "":
-                row[column].append(cell)
-            elif cell.text and index >= len(header.columns):
-                remedy = "put quotation marks round each cell that holds a list"
-                raise input_error("unknown-column", "the row has more cells than the header", remedy, cell.location)
-            elif cell.text:
-                strays.add(index)
-        row = dict(row)
-        if last and _continues(last, row):
-            _extend(last, row)
-        elif len(filled) == 1 and cells[0].location in filled and not _text(row, "conflicts"):
-            account.skip("rows with a heading and no route", cells[0].text, cells[0].location, "warning")
-        else:
-            yield (last := row)
-    for heading in (sheet.cell(header.row, index) for index in sorted(strays)):
-        message = f"column '{heading.text or heading.location.cell}' is not part of a control table, and was not read"
-        account.findings.append(Finding("column-ignored", "warning", (), message, heading.location))
-
-
-def _text(row: _Row, column: str) -> str:
-    return row[column][0].text if column in row else ""
-
-
-def _continues(last: _Row, row: _Row) -> bool:
-    ends = all(not _text(row, c) or row[c][0].location == last[c][0].location for c in ("entry", "exit"))
-    return ends and _text(row, "name") in ("", _text(last, "name"))
-
-
-def _extend(last: _Row, row: _Row) -> None:
-    """Under the route's name written again, a cell that was too long for a spreadsheet goes on."""
-    is_cut = bool(_text(row, "name")) and row["name"][0].location != last["name"][0].location
-    for column, cell in ((c, cell) for c, cells in row.items() for cell in cells if c != "name" and cell.text):
-        if is_cut and (before := last[column][-1]).location.text.endswith(" "):
-            text = before.location.text + cell.location.text
-            last[column][-1] = Cell(text, replace(before.location, text=text))
-        elif cell not in last[column]:
-            last[column].append(cell)
-
-
 class _RowReader:
-    def __init__(self, station: Station, rows: list[_Row], account: Import) -> None:
+    def __init__(self, station: Station, rows: list[Row], account: Import) -> None:
         self._account, layout = account, station.layout
         taken: dict[str, None] = {}
         self.names = []
         for row in rows:
-            self.names.append(_text(row, "name") or unused(f"{_text(row, 'entry')}-{_text(row, 'exit')}", taken))
+            self.names.append(text_of(row, "name") or unused(f"{text_of(row, 'entry')}-{text_of(row, 'exit')}", taken))
             taken[self.names[-1]] = None
         self._routes = Names(taken)
         self._sections = Names(layout.sections if layout else ())
@@ -119,17 +69,18 @@ class _RowReader:
         self._paths = RowPaths(layout) if layout else None
         self._signals = self._paths.signals if self._paths else Names(())
 
-    def route(self, name: str, row: _Row) -> Route:
+    def route(self, name: str, row: Row) -> Route:
         def listed(column: str, known: Names) -> tuple[str, ...]:
             return tuple(name for cell in row.get(column, ()) for name in names_in(cell, known))
 
         def given(column: str) -> tuple[str, ...] | None:
-            return listed(column, self._sections) if _text(row, column) else None
+            return listed(column, self._sections) if text_of(row, column) else None
 
         def lying(prefix: str) -> tuple[Setting, ...]:
             columns = enumerate((f"{prefix}normal", f"{prefix}reversed"))
             return tuple(self._settings.lying(p, n) for n, c in columns for p in listed(c, self._settings.points))
 
+        self._refuse_misheaded(row)
         points, bare = self._mixed(row, "points", Names(()))
         overlap_points, more_bare = self._mixed(row, "overlap_points", Names(()))
         for piece in (*bare, *more_bare):
@@ -141,8 +92,8 @@ class _RowReader:
         flank_points, flank_signals = self._mixed(row, "flank_points", self._signals)
         route = Route(
             name,
-            _text(row, "entry"),
-            _text(row, "exit"),
+            text_of(row, "entry"),
+            text_of(row, "exit"),
             points=lying("") + points,
             sections=listed("sections", self._sections),
             overlap=overlap,
@@ -164,7 +115,15 @@ class _RowReader:
             return replace(route, sections=self._paths.topology.sections_needed(self._paths.of(route)))
         return route
 
-    def _places(self, row: _Row) -> dict[str, Location]:
+    def _refuse_misheaded(self, row: Row) -> None:
+        """A missing column is filled in by rule, which must not take the place of one that the table has."""
+        wanted = (("conflicts", "Conflicts", self._routes), ("sections", "Track clear", self._sections))
+        for cell, (column, heading, known) in product(row.get(UNKNOWN, ()), wanted):
+            if column not in row and all(map(known.get, re.split(r"[,;\s]+", cell.text))):
+                cause = f"cell {cell.location.cell} seems to hold {column}, and its heading is not known"
+                raise input_error("unknown-column", cause, f"head the column {heading}, or Remarks", cell.location)
+
+    def _places(self, row: Row) -> dict[str, Location]:
         """Also the cell of each set of points, since they are spread over columns."""
         places = {_FIELDS.get(column, column.split()[0]): cells[0].location for column, cells in reversed(row.items())}
         for column in (column for column in row if column.endswith(("normal", "reversed", "points"))):
@@ -174,7 +133,7 @@ class _RowReader:
                 places |= {f"points {name}": cell.location for name in named}
         return places
 
-    def _mixed(self, row: _Row, column: str, others: Names) -> tuple[tuple[Setting, ...], tuple[str, ...]]:
+    def _mixed(self, row: Row, column: str, others: Names) -> tuple[tuple[Setting, ...], tuple[str, ...]]:
         """The settings in a column, and the plain names among them."""
         settings, names = list[Setting](), list[str]()
         for cell in row.get(column, ()):

@@ -106,11 +106,12 @@ def find_matrix(sheet: Sheet) -> Matrix | None:
     for row in first_rows(sheet):
         texts = [cell.text for cell in sheet.row(row)]
         above = [sheet.cell(row - 1, column).text if row else "" for column in range(len(texts))]
-        # A lever may be called N or ID, so past the first few columns only remarks are looked for.
+        # A lever may be called N or ID, so past the first few columns a short heading is a lever.
         meanings = CONTROL_TABLE.meanings([text or over for text, over in zip(texts, above, strict=True)])
         own: dict[int, str] = {}
         for column, meaning in enumerate(meanings):
-            is_first = column < 5 and meaning not in own.values() and not any(map(str.isdigit, texts[column]))
+            is_word = (column < 5 or len(texts[column]) > 2) and not any(map(str.isdigit, texts[column]))
+            is_first = is_word and meaning not in own.values()
             if meaning == "remarks" or (meaning in _OWN_COLUMNS and is_first):
                 own[column] = meaning
         if texts and heading_key(texts[0]) in ("hebel", "lever", "weiche") and not any(meanings[1:]):

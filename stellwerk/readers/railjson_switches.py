@@ -84,4 +84,5 @@ def _extended(record: Record) -> SwitchType:
     if not ports or set(ports) != {port for pairs in joined.values() for pair in pairs for port in pair}:
         cause = f"switch type {name} has a port that none of its groups joins"
         raise input_error("bad-field", cause, "add the group, or take out the port", record.location)
-    return SwitchType("switch", {port: port for port in ports}, joined)
+    kind = "derailer" if list(map(len, joined.values())) == [0, 1] else "switch"
+    return SwitchType(kind, {port: port for port in ports}, joined)
