@@ -8,7 +8,7 @@ It is *violated* by a replayed run into a trap: states that no willed action lea
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from stellwerk.machine.system import Action, Case, Clause, Cube, Lock, Property
+from stellwerk.machine.system import Action, Case, Clause, Cube, Lock, Machine, Property
 from stellwerk.proof.parts import Dependencies
 from stellwerk.proof.prover import Outcome, Proof, prove
 from stellwerk.proof.search import Search
@@ -42,12 +42,15 @@ class Homing:
         self._logic = logic = Logic(deadline)
         self._start = SymbolicState(logic, machine)
         self._now = SymbolicState(logic, machine, self._start.__getitem__)
+        self._clearing_up = [index for index in self._part.actions if _leads_back(machine, machine.actions[index])]
         self._assume(invariant)
+        self._follow(())
 
     def decide(self, outcome: Outcome) -> None:
         traps = 0
         for _ in range(_MOST_RUNS):
-            self._logic.require((-self._now.cube(self._goal),))
+            # Clearing up after each run makes it serve for more states.
+            self._follow(self._clearing_up)
             ends = {variable: self._now[variable] for variable in sorted(self._part.variables)}
             if self._logic.solve() is False:
                 outcome.verdict = "proved"
@@ -69,10 +72,12 @@ class Homing:
         self._logic.add_all([[self._start[literal] for literal in clause] for clause in clauses])
 
     def _follow(self, run: Sequence[int]) -> None:
+        """Lengthen the list, and forget the states that it has then brought to the goal."""
         logic, now = self._logic, self._now
         for action in (self._machine.actions[index] for index in run):
             allowed = logic.all_of(logic.any_of(clause) for clause in now.guard(action))
             now.update(now.after([(allowed, action)], self._part.variables.__contains__))
+        logic.require((-now.cube(self._goal),))
 
     def _run_from(self, state: State) -> Sequence[int] | None:
         cases = [Case(self._goal)]
@@ -120,3 +125,9 @@ class Homing:
         if stopped == "interrupted":
             raise KeyboardInterrupt
         self._deadline.check()
+
+
+def _leads_back(machine: Machine, action: Action) -> bool:
+    """It only undoes something: it is not allowed at the start, and makes nothing other than it was there."""
+    undoes = bool(action.when) and not any(map(machine.holds_initially, action.when))
+    return undoes and all(machine.holds_initially(literal) for literal, _ in action.effects)
