@@ -1,18 +1,16 @@
 """A station as a `.stw` file that reads back the same."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from stellwerk.model.block import BlockField
-from stellwerk.model.circuits import BLOCK_KEY, Apparatus
 from stellwerk.model.layout import TWO_POSITIONS, WAYS, End, Layout, Piece, Port
 from stellwerk.model.levers import Lever
 from stellwerk.model.routes import Route, Setting
 from stellwerk.model.station import Claim, Station
 from stellwerk.readers.notes import FORMAT
-from stellwerk.readers.syntax import keywords
+from stellwerk.views.block_notes import apparatus_notes, field_note
+from stellwerk.views.quoting import name, quoted
 
 _TRUSTS = {"signalman-waits": "signalman waits", "office-waits": "office waits", "short-overruns": "short overruns"}
 _PLAIN_LEGS = ("toe", "normal", "reverse")
@@ -23,7 +21,7 @@ def as_notes(station: Station) -> str:
     layout = station.layout
     track = _LayoutNotes(layout, detected=not station.is_mechanical) if layout else None
     paragraphs = [
-        [f"format {FORMAT}", f"station {_quoted(station.name)}"],
+        [f"format {FORMAT}", f"station {quoted(station.name)}"],
         *(track.paragraphs() if track else ()),
         map(_lever, station.levers),
         (
@@ -32,25 +30,14 @@ def as_notes(station: Station) -> str:
         ),
         (f"route {name(m.name)}: {' '.join(map(''.join, m.group.positions))}" for m in station.movements),
         map(_row, station.routes),
-        *map(_apparatus, station.apparatus),
-        (_field(field, track) for field in station.fields),
+        *map(apparatus_notes, station.apparatus),
+        (field_note(field, map(track.joint, field.rails) if track else ()) for field in station.fields),
         (f"assume {_TRUSTS.get(t.name) or f'signalman sees {name(t.piece)} clear'}" for t in station.trusts),
-        (f"assume {_quoted(rule.name)}: {_quoted(rule.text)}" for rule in station.rules),
-        (f"fault {_quoted(f.code)}: {_quoted(f.message)}" for f in station.findings if f.severity == "error"),
+        (f"assume {quoted(rule.name)}: {quoted(rule.text)}" for rule in station.rules),
+        (f"fault {quoted(f.code)}: {quoted(f.message)}" for f in station.findings if f.severity == "error"),
         map(_claim, station.claims),
     ]
     return "\n\n".join(filter(None, map("\n".join, paragraphs))) + "\n"
-
-
-def name(text: str) -> str:
-    """In quotes, unless it could be nothing but a name."""
-    is_bare = re.fullmatch(r"\w[\w/'′]*", text) and not re.match(r"(?i)[0-9]+(m/s|km/h|mph|km|cm|m|yd|ft|s)\b", text)
-    is_unit = text.lower() in ("m", "s", "km", "cm", "yd", "ft", "mph", "m/s", "km/h")
-    return text if is_bare and not is_unit and text.lower() not in keywords() else _quoted(text)
-
-
-def _quoted(text: str) -> str:
-    return '"' + re.sub(r'(["\\])', r"\\\1", text).replace("\n", "\\n").replace("\r", " ") + '"'
 
 
 def _names(names: Iterable[str]) -> str:
@@ -66,7 +53,7 @@ def _length(metres: float | None) -> str:
 
 
 def _lever(lever: Lever) -> str:
-    head = " ".join(filter(None, ("lever", lever.name, lever.kind, lever.description and _quoted(lever.description))))
+    head = " ".join(filter(None, ("lever", lever.name, lever.kind, lever.description and quoted(lever.description))))
     clauses = [
         lever.works and f"{'frees' if lever.kind == 'route' else 'works'} {_names(lever.works)}",
         lever.needs_office_release and "released by office",
@@ -75,33 +62,6 @@ def _lever(lever: Lever) -> str:
         lever.starts_reversed and "starts reversed",
     ]
     return ", ".join([head, *(clause for clause in clauses if isinstance(clause, str))])
-
-
-def _apparatus(apparatus: Apparatus) -> Iterator[str]:
-    yield f"apparatus {name(apparatus.name)}"
-    for group in apparatus.groups:
-        yield f"  {' '.join(('knob', *group.knobs) if group.knobs else ('key', *group.keys)).strip()}: {group}"
-    for worker, contacts in apparatus.by_worker().items():
-        yield f"  {worker}: {', '.join(contact.labelled for contact in contacts)}".rstrip()
-
-
-def _field(field: BlockField, track: "_LayoutNotes | None") -> str:
-    rails = " or ".join(map(track.joint, field.rails)) if track else ""
-    clauses = [
-        f"{field.magnet} of {name(field.apparatus)}" if field.magnet else f"freed by train from {rails}",
-        field.keys != BLOCK_KEY and f"key {' '.join(field.keys)}",
-        field.starts_blocked and not field.unlocks and "starts blocked",
-        field.white_when_blocked and "white when blocked",
-        field.holds and f"holds {' '.join(field.holds)}",
-        field.once and "once",
-        field.locks and f"locks {' '.join(field.locks)}",
-        field.locks_while_free and f"locks {' '.join(field.locks_while_free)} while free",
-        field.frees and f"frees {' '.join(field.frees)}",
-        *(f"needs {name(other)} {'blocked' if blocked else 'free'}" for other, blocked in field.needs),
-        field.positions and f"needs {''.join(map(''.join, field.positions))}",
-        field.unlocks and f"unlocks {name(field.unlocks)}",
-    ]
-    return f"field {name(field.name)}: {', '.join(clause for clause in clauses if clause and isinstance(clause, str))}"
 
 
 def _claim(claim: Claim) -> str:
