@@ -23,8 +23,13 @@ def _hostile_files(folder: Path) -> Iterator[Path]:
     }.items():
         (folder / name).write_text(text)
         yield folder / name
-    with zipfile.ZipFile(folder / "large.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/workbook.xml", b" " * (200 << 20))
+    with (
+        zipfile.ZipFile(folder / "large.xlsx", "w", zipfile.ZIP_DEFLATED) as archive,
+        archive.open("xl/workbook.xml", "w") as part,
+    ):
+        # In small pieces, since a child process starts with its parent's peak of memory.
+        for _ in range(200):
+            part.write(b" " * 2**20)
     yield folder / "large.xlsx"
 
 

@@ -1,15 +1,18 @@
 """`routes`: a station's table of routes, as given or as generated."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-from stellwerk.api.movements import MovementRow, movement_rows, routes_of_frame
 from stellwerk.design.comparison import coverage_findings
 from stellwerk.design.conflicts import conflict_lists
-from stellwerk.design.frame_design import locking_for
 from stellwerk.design.survey import survey_of
 from stellwerk.model.routes import Route
 from stellwerk.model.source import Finding, Location, input_error
 from stellwerk.model.station import Station
+
+# Only a lever frame needs the solver, so what imports that is imported late.
+if TYPE_CHECKING:
+    from stellwerk.api.movements import MovementRow
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +24,7 @@ class RouteTable:
 
     station: Station
     routes: tuple[Route, ...]
-    movements: tuple[MovementRow, ...]
+    movements: tuple["MovementRow", ...]
     generated: bool
     findings: tuple[Finding, ...] = ()
 
@@ -34,6 +37,8 @@ def routes(station: Station, *, generate: bool = False) -> RouteTable:
             raise input_error("no-layout", "the station has no layout to generate from", remedy, Location(station.file))
         if station.routes:
             return RouteTable(station, station.routes, (), False, station.findings)
+        from stellwerk.api.movements import movement_rows, routes_of_frame
+
         rows = movement_rows(station)
         return RouteTable(station, routes_of_frame(station, rows), rows, generated=not station.movements)
     if generate:
@@ -48,8 +53,14 @@ def routes(station: Station, *, generate: bool = False) -> RouteTable:
     findings = () if survey.table else (*survey.findings, *coverage_findings(survey.topology, plans, station.file))
     findings = (*station.findings, *findings)
     if station.is_mechanical and generate:
+        from stellwerk.design.frame_design import locking_for
+
         station = replace(station, locks=locking_for(station, survey.topology, plans))
     elif not survey.table and not station.is_mechanical:
         station = replace(station, routes=table)
-    rows = movement_rows(station) if station.movements else ()
+    rows = ()
+    if station.movements:
+        from stellwerk.api.movements import movement_rows
+
+        rows = movement_rows(station)
     return RouteTable(station, table, rows, not survey.table, findings)

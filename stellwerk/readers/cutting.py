@@ -66,6 +66,8 @@ class Cuts:
         self._join(heir, beyond)
         if heir.piece in self.titles:
             piece = self.pieces[heir.piece]
+            if (length or 0) > (piece.length or 0):
+                self.titles[heir.piece] = self.titles[name]
             total = None if piece.length is None or length is None else piece.length + length
             self.pieces[heir.piece] = replace(piece, length=total)
         stretched, to = (heir, far) if heir.piece in self.titles else (beyond, near)
