@@ -19,6 +19,7 @@ from stellwerk.model.source import Finding, Location, listing
 from stellwerk.model.station import Station
 from stellwerk.proof.prover import Outcome, Proof, Verdict, prove
 from stellwerk.proof.traces import Step
+from stellwerk.proof.winnowing import winnowed
 from stellwerk.readers.script import FORMAT, script_line
 from stellwerk.runtime.state import State
 from stellwerk.solver.sat import Deadline, OutOfTime
@@ -88,6 +89,8 @@ def check(
     if survey := assembly.survey:
         findings += _track_findings(station, survey)
     report = progress or (lambda _: None)
+    if station.fields:
+        assembly.machine.guesses = winnowed(assembly.machine)
     proof = prove(assembly.machine, deadline, _deserves_shortest, report)
     stopped = proof.stopped
     unreachable = [o.property for o in proof.outcomes if o.property.possible and o.verdict == "violated"]
