@@ -56,6 +56,7 @@ def test_every_error_comes_at_once_with_its_place():
         (b"", "empty"),
         (b"# nothing\n\n", "empty"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x01", "not-text"),
+        ("1-2±\n# ".encode() + b"\xe9", "encoding"),
         (b"PK\x03\x04 torn", "workbook"),
         (b"\xd0\xcf\x11\xe0", "unsupported"),
         (b"format 2\nsomething new", "format"),
@@ -63,7 +64,7 @@ def test_every_error_comes_at_once_with_its_place():
         (b"1-2-" + b" " * 4_000_000, "too-large"),
         (",".join(f"{n}-" for n in range(2001)).encode(), "too-large"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_unusable_files_exit_2(cli, write, content, code):
     ran = cli("check", write("f.stw", content), "--json")

@@ -172,3 +172,9 @@ def test_a_crossing_in_the_middle_of_two_net_elements():
     station = stellwerk.loads(three("ab", "", f'<crossings><crossing id="x">{spots}</crossing></crossings>'))
     assert [len(row["conflicts"]) for row in rows(station)] == [3, 3, 3, 3]
     assert stellwerk.check(station).verdict == "proved"
+
+
+def test_couplings_and_restrictions_are_named_as_skipped(shared):
+    station = stellwerk.load(shared / "data/railml/railML_SimpleExample_v11_railML3-1_04.xml")
+    said = [finding.message.partition(" of switches")[0] for finding in station.findings]
+    assert {"skipped couplings", "skipped position restrictions"} <= set(said)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
+from stellwerk.machine.authorities import Authority
 from stellwerk.machine.builder import Builder
 from stellwerk.model.plans import Plan, Stage, Use, clash
 
@@ -27,6 +28,19 @@ class Hold:
     @property
     def sections(self) -> list[str]:
         return [use[0] for use in self.stage.uses]
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """A route is `set` from when it is granted until its train enters, or it is cancelled.
+
+    It has a leg from its entry signal, and one from each further signal that it runs past.
+    """
+
+    plan: Plan
+    set: int
+    legs: list[Authority]
+    holds: list[Hold]
 
 
 class Holds:

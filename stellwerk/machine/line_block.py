@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from stellwerk.machine.block_guesses import BlockGuesses
+from stellwerk.machine.cancelling import EMERGENCY
 from stellwerk.machine.fields import Fields
 from stellwerk.machine.mechanical import Mechanical, Road
 from stellwerk.machine.pressure_rails import road_in_use
 from stellwerk.machine.railway import Railway
-from stellwerk.machine.route_setting import EMERGENCY
 from stellwerk.machine.system import Case, Effect, Lock, Property
 from stellwerk.machine.trains import Trains
 from stellwerk.model.block import BlockField

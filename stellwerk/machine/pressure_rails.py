@@ -3,10 +3,10 @@
 A rail works on closed-circuit current: loaded or broken, it drops the lock, and the window shows red.
 """
 
+from stellwerk.machine.cancelling import EMERGENCY
 from stellwerk.machine.detection import add_fault, add_gap
 from stellwerk.machine.mechanical import Mechanical, Road
 from stellwerk.machine.railway import Railway
-from stellwerk.machine.route_setting import EMERGENCY
 from stellwerk.machine.system import Action, Alarm, Cube, Effect, Lock
 from stellwerk.model.layout import PressureRail
 from stellwerk.model.levers import Lever

@@ -4,9 +4,10 @@ from collections import defaultdict
 from itertools import pairwise
 
 from stellwerk.machine.authorities import Authority
-from stellwerk.machine.holds import Hold
+from stellwerk.machine.cancelling import EMERGENCY
+from stellwerk.machine.holds import Hold, Row
 from stellwerk.machine.route_guesses import RestingPlaces, guess_route_setting
-from stellwerk.machine.route_setting import EMERGENCY, RouteSetting, Row
+from stellwerk.machine.route_setting import RouteSetting
 from stellwerk.machine.system import Action, Effect, Lock
 from stellwerk.model.source import listing
 from stellwerk.model.topology import Path

@@ -2,8 +2,8 @@
 
 from typing import Literal, NamedTuple
 
-from stellwerk.machine.holds import Hold
-from stellwerk.machine.route_setting import RouteSetting, Row
+from stellwerk.machine.holds import Hold, Row
+from stellwerk.machine.route_setting import RouteSetting
 from stellwerk.machine.system import Action, Command, Cube, Effect, Lock
 
 RUN_OUT = "timeout"

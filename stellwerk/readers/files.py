@@ -58,6 +58,10 @@ def _encoding(data: bytes) -> str:
     for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if head[start::2].count(0) * 4 > len(head):
             return encoding
+    # UTF-8 with a stray byte is reported as that, and not garbled whole as a code page.
+    lenient = data[:1_000_000].decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) >= max(lenient.count("\ufffd"), 1):
+        return "utf-8"
     # Tried before any statistics, which mistake the few signs and umlauts of a short file.
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']((?:iso|windows|cp|latin)[\w-]{1,12})""", head, re.IGNORECASE)
     for encoding in ("utf-8", *([declared[1].decode()] if declared else []), "cp1252"):

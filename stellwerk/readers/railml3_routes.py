@@ -42,6 +42,9 @@ class Interlocking:
         for conflict in root.all(".//conflictingRoutes/conflictingRoute"):
             self._conflicts[conflict.ref("refersToRoute")] += [names[k] for k in conflict.refs("conflictsWithRoute")]
         skip_others(account, assets, (*_READ, *_ALSO_READ))
+        for tag, what in (("relatedMovableElement", "couplings"), ("hasPositionRestriction", "position restrictions")):
+            for movable in (item for item in self._by_id.values() if item.all(tag)):
+                account.skip(f"{what} of switches and derailers", movable.id, movable.location, "warning")
 
     def routes(self) -> list[Route]:
         elements = self._root.all(".//routes/route")
