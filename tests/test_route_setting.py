@@ -96,14 +96,14 @@ def test_an_overrun_needs_its_overlap():
 def test_a_train_replaces_its_signal_and_releases_the_route_section_by_section():
     box = stellwerk.Simulation(shipped("terminus"))
     box.do("start", "UpHome")
-    box.do("set", "UpHome-end4")
+    box.do("set", "UpHome-end2")
     assert (box.state("signal", "UpHome"), box.state("points", 6)) == ("clear", "reverse")
-    assert "a train is approaching in Up" in str(box.refusal("cancel", "UpHome-end4"))
+    assert "a train is approaching in Up" in str(box.refusal("cancel", "UpHome-end2"))
     assert box.refusal("throw", "D", "reverse").locks
     box.drive("Up", "3")
     assert box.state("signal", "UpHome") == "danger"
     assert [box.holds("points", name, "locked") for name in ("1a", "3", "6")] == [False, True, True]
-    box.drive("3", "P4")
+    box.drive("3", "P2")
     assert [box.holds("points", name, "locked") for name in ("1a", "3", "6")] == [False] * 3
     assert box.violations == []
 

@@ -31,7 +31,7 @@ class Assembly:
 
 
 def assemble(station: Station, without: Iterable[str] = ()) -> Assembly:
-    _refuse_bare_table(station)
+    refuse_bare_table(station)
     switched_off = {without} if isinstance(without, str) else set(without)
     builder = Builder(switched_off)
     frame = Frame(builder, station)
@@ -46,6 +46,10 @@ def assemble(station: Station, without: Iterable[str] = ()) -> Assembly:
     add_claims(builder, frame, station.claims)
     frame.add_witnesses()
     for name in sorted(switched_off - builder.known_assumptions):
+        if any(rule.name == name for rule in station.rules):
+            cause = f"{name} is a rule by which the file was read, and has no switch"
+            remedy = "convert the file to .stw, and edit that"
+            raise input_error("unknown-assumption", cause, remedy, Location(station.file))
         known = sorted({known.partition(":")[0] for known in builder.known_assumptions})
         remedy = f"name {listing(known, 'or')}" if known else "it takes nothing on trust"
         raise input_error("unknown-assumption", f"the station has no assumption {name}", remedy, Location(station.file))
@@ -54,12 +58,12 @@ def assemble(station: Station, without: Iterable[str] = ()) -> Assembly:
 
 def bare_frame(station: Station) -> tuple[Builder, Frame]:
     """The levers and their locks alone, with no properties yet."""
-    _refuse_bare_table(station)
+    refuse_bare_table(station)
     builder = Builder()
     return builder, Frame(builder, station)
 
 
-def _refuse_bare_table(station: Station) -> None:
+def refuse_bare_table(station: Station) -> None:
     if station.routes and station.layout is None:
         cause, remedy = "a control table says nothing of the track", "give its layout with --layout FILE"
         raise input_error("no-layout", cause, remedy, Location(station.file))

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Self
 
-from stellwerk.api.assembly import _refuse_bare_table
+from stellwerk.api.assembly import refuse_bare_table
 from stellwerk.api.simulation import Name, unknown_command
 from stellwerk.api.station_digest import digest_of
 from stellwerk.design.contacts import wired_apparatus
@@ -55,7 +55,7 @@ class Controller:
     ) -> None:
         if not (0 <= approach_time < inf and 0 <= overlap_time < inf):
             raise input_error("bad-time", "a timer has no such time", "give 0 seconds or more", Location(station.file))
-        _refuse_bare_table(station)
+        refuse_bare_table(station)
         self.station = station
         self.notes: list[str] = []
         """What there is to say about the journal as it was found."""

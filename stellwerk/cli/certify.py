@@ -22,6 +22,7 @@ def certify(
             say_json({"accepted": found.accepted} | fields)
         elif found.accepted:
             say([f"accepted: {found.properties:,} properties, assuming {', '.join(found.assumptions) or 'nothing'}"])
+            say(["findings and block cycles are not covered"])
         else:
             say(f"rejected: {objection}" for objection in found.objections)
     raise typer.Exit(HOLDS if found.accepted else FAULT)
