@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from test_prover import distance, machines
 
 import stellwerk
+from stellwerk.api.assembly import assemble
 from stellwerk.evidence.aiger import as_aiger
 
 from helpers import shipped
@@ -57,3 +58,13 @@ def test_every_obligation_is_unsat_and_some_is_not_for_the_twin(name, edit):
 def test_the_command(cli, write, tmp_path):
     assert cli("export", write("s.stw", "1-2+\nnever 1-2+"), "--format", "aiger", "-o", "s.aig").status == 0
     assert (tmp_path / "s.aig").read_bytes().split()[:5:2] == [b"aig", b"2", b"1"]
+
+
+@pytest.mark.parametrize("path", stellwerk.shipped_stations().values(), ids=lambda path: path.name)
+def test_ghosts_change_nothing_and_so_can_be_left_out(path):
+    machine = assemble(stellwerk.load(path)).machine
+    read = [literal for action in machine.actions for literal in action.guard_literals()]
+    effects = [effect for action in machine.actions for effect in action.effects]
+    read += [literal for made, when in effects if abs(made) not in machine.ghosts for literal in when]
+    assert machine.ghosts.isdisjoint(machine.support(read))
+    assert as_aiger(machine).startswith(b"aig ")

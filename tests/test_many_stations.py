@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+import stellwerk
 from stellwerk.api.workers import each
 
 from helpers import STATIONS
@@ -95,3 +96,9 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cli, folder,
         workers[0].kill()
         found = json.loads(running.communicate()[0])
     assert found == cli("check", *files, "--json").json
+
+
+def test_a_result_from_a_batch_gives_no_certificate():
+    [checked] = stellwerk.check_many([STATIONS / "descubes.stw"])
+    with pytest.raises(ValueError, match="does not keep its proof"):
+        stellwerk.certificate(checked.result)

@@ -39,7 +39,7 @@ def certificate(result: CheckResult, layout: _Path | None = None) -> str:
     """The text of a certificate for a station that was loaded from a file, with this `layout` if any, and proved."""
     if result.verdict != "proved":
         raise ValueError("only a station that is proved has a certificate")
-    proof = result._proof
+    proof = result._kept_proof()
     runs = {index: outcome.run or () for index, outcome in enumerate(proof.outcomes) if outcome.property.possible}
     about = result.station.name, _digest(result.station.file, layout)
     return Certificate.of(proof.machine, proof.invariant, runs, about, result.without).text()

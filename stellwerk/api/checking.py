@@ -61,6 +61,11 @@ class CheckResult:
             return "faulty"
         return "undecided" if "undecided" in verdicts or self.stopped else "proved"
 
+    def _kept_proof(self) -> Proof:
+        if not self._proof.outcomes:
+            raise ValueError("a result of check_many does not keep its proof; use check")
+        return self._proof
+
     def script(self, prop: PropertyResult) -> str:
         """The property's trace as a script for `stellwerk run`."""
         lines = [f"# {prop.verdict}: {' '.join(prop.name.split())}", f"format {FORMAT}"]

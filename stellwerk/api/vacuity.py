@@ -27,7 +27,11 @@ def with_vacuity(result: CheckResult, *, timeout: float | None = DEFAULT_TIMEOUT
     """
     if result.verdict != "proved":
         return result
-    findings = (*result.findings, *_vacuous_properties(result._proof, timeout), *_needless_assumptions(result, timeout))
+    findings = (
+        *result.findings,
+        *_vacuous_properties(result._kept_proof(), timeout),
+        *_needless_assumptions(result, timeout),
+    )
     return replace(result, findings=findings)
 
 
