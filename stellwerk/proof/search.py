@@ -21,18 +21,19 @@ class Search:
         self._machine = machine
         self._part = part
         self._deadline = deadline
-        self._logic = Logic(deadline)
-        self._free_start: dict[int, int] = {}
-        self._state = SymbolicState(self._logic, machine, self._free if anywhere else self._initial)
+        self._logic = logic = Logic(deadline)
+        self._free_start = free = dict[int, int]()
+
+        # Not a method: that would make a cycle, and keep the solver's memory until the collector next ran.
+        def start(variable: int) -> int:
+            if anywhere:
+                return free.setdefault(variable, logic.new_variable())
+            return TRUE if machine.holds_initially(variable) else FALSE
+
+        self._state = SymbolicState(logic, machine, start)
         self._choices: list[tuple[int, int]] = []
         self._goals: dict[Case, int] = {}
         self.sweeps = 0
-
-    def _initial(self, variable: int) -> int:
-        return TRUE if self._machine.holds_initially(variable) else FALSE
-
-    def _free(self, variable: int) -> int:
-        return self._free_start.setdefault(variable, self._logic.new_variable())
 
     def deepen(self, sweeps: int) -> None:
         machine, state, variables = self._machine, self._state, self._part.variables

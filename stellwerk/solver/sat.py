@@ -1,6 +1,5 @@
 """An incremental SAT solver on z3. Variables are positive integers, and a negative one is the negation."""
 
-import gc
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -67,10 +66,7 @@ _current = _Current()
 
 def start_afresh() -> None:
     """Give later solvers new terms, so that their answers cannot depend on earlier work."""
-    if _current.terms is not None:
-        _current.terms = None
-        # The old terms are a few small objects to Python and many megabytes to z3, so they would pile up unnoticed.
-        gc.collect()
+    _current.terms = None
 
 
 class Solver:
