@@ -1,16 +1,21 @@
 """Times whole processes, and holds figures against their targets."""
 
-import os
 import statistics
 import subprocess
 import sys
-import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
+
+# A child's peak memory starts from its parent's, so a small process stands between this one and the command.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stderr=subprocess.DEVNULL)
+print(status, time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+"""
 
 
 @dataclass(frozen=True)
@@ -42,18 +47,15 @@ def process(*command: str | Path, status: int = 0, runs: int = 3) -> Usage:
     """The median time and the greatest memory of some runs, each of which must end with `status`."""
     times, peaks = [], []
     for _ in range(runs):
-        with tempfile.TemporaryFile("w+") as output:
-            start = time.perf_counter()
-            child = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
-            _, ending, usage = os.wait4(child.pid, 0)
-            times.append(time.perf_counter() - start)
-            child.returncode = os.waitstatus_to_exitcode(ending)
-            if child.returncode != status:
-                raise SystemExit(f"{command} ended with {child.returncode}, not {status}")
-            peaks.append(usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
-            output.seek(0)
-            text = output.read()
-    return Usage(statistics.median(times), max(peaks), text)
+        ran = subprocess.run(
+            [sys.executable, "-S", "-c", _LAUNCHER, *command], capture_output=True, text=True, check=True
+        )
+        ending, seconds, peak = ran.stderr.split()
+        if int(ending) != status:
+            raise SystemExit(f"{command} ended with {ending}, not {status}")
+        times.append(float(seconds))
+        peaks.append(int(peak) / (2**20 if sys.platform == "darwin" else 2**10))
+    return Usage(statistics.median(times), max(peaks), ran.stdout)
 
 
 def stellwerk(*arguments: str | Path, status: int = 0, runs: int = 3) -> Usage:
