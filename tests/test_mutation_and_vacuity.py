@@ -1,4 +1,6 @@
 import stellwerk
+from stellwerk.api.first_fault import verdict_of
+from stellwerk.design.mutants import mutants
 
 from helpers import STATIONS, shipped, subjects
 
@@ -55,3 +57,10 @@ def test_a_property_whose_situation_never_arises(cli, write):
 def test_every_assumption_of_the_passing_loop_is_needed():
     result = stellwerk.with_vacuity(stellwerk.check(shipped("passing-loop")))
     assert (subjects(result, "needless-assumption"), subjects(result, "vacuous-property")) == ([], [])
+
+
+def test_a_section_missing_from_one_route_of_many_is_caught():
+    """The accident needs a single train, among forty routes that have nothing to do with it."""
+    station = stellwerk.routes(shipped("terminus")).station
+    (mutant,) = (m for m in mutants(station) if m.change == "route S1-UpAdvanced: section 3 removed")
+    assert verdict_of(mutant.station, (), None)[0] == "violated"

@@ -12,7 +12,7 @@ from stellwerk.proof.pdr import Pdr
 from stellwerk.proof.sampling import sampled_guesses
 from stellwerk.proof.search import Search
 from stellwerk.proof.shortening import Shortener
-from stellwerk.proof.suggestions import follow_suggestions, race_suggestions
+from stellwerk.proof.suggestions import follow_suggestions, narrowed, race_suggestions
 from stellwerk.proof.verdicts import Outcome, Verdict, Verdicts
 from stellwerk.solver.sat import Deadline, OutOfTime, start_afresh
 
@@ -94,6 +94,7 @@ class _Prover:
                 return
             for part, outcomes in self._parts(verdicts.open(), _FIRST_PART << round_):
                 self._search(part, outcomes, round_)
+                self._search_narrowly(part, outcomes, round_)
                 if round_ == 2 and len(part.variables) <= _SAMPLED_VARIABLES and verdicts.open(outcomes):
                     self._report("guessing invariants")
                     sampled = sampled_guesses(self._machine, part, self._deadline)
@@ -158,6 +159,22 @@ class _Prover:
                     run = search.find([case for outcome in left for case in outcome.property.cases], effort)
                     if run is None or not [outcome for outcome in left if verdicts.reach(outcome, run)]:
                         break
+
+    def _search_narrowly(self, part: Part, outcomes: Sequence[Outcome], round_: int) -> None:
+        """A fault that one suggested run brings out is lost among all the others, and easily found without them."""
+        verdicts = self.verdicts
+        for narrow in narrowed(self._machine, part):
+            left = [outcome for outcome in verdicts.open(outcomes) if not outcome.property.possible]
+            if verdicts.is_faulty or not left:
+                return
+            self._report("searching, one route at a time")
+            search = Search(self._machine, narrow, self._deadline)
+            search.deepen(8 + 4 * round_)
+            if (
+                run := search.find([case for outcome in left for case in outcome.property.cases], 2**round_)
+            ) is not None:
+                for outcome in left:
+                    verdicts.reach(outcome, run)
 
     def _pdr(self, part: Part, outcomes: Sequence[Outcome], queries: int) -> None:
         verdicts, pdr = self.verdicts, None
