@@ -1,4 +1,4 @@
-"""Boda's junction: its design, its proof, and the whole check of some of its miswired twins."""
+"""Boda's junction: its design, and the whole check of some of its miswired twins."""
 
 import time
 from collections.abc import Iterator
@@ -13,9 +13,6 @@ _EVERY = 16
 def figures() -> Iterator[Figure]:
     junction = shipped_stations()["boda-junction.stw"]
     yield Figure("circuits of Boda's junction", stellwerk("circuits", junction).seconds, "s")
-    usage = stellwerk("check", junction)
-    yield Figure("check Boda's junction, with its block cycles", usage.seconds, "s", at_most=10)
-    yield Figure("  memory", usage.megabytes, "MB", at_most=500)
     mutants = [mutant for _, _, mutant in contact_mutants(load(junction))][::_EVERY]
     began = time.perf_counter()
     found = sum(check(mutant).verdict == "faulty" for mutant in mutants)

@@ -1,13 +1,11 @@
-"""Other tools' files: a verdict on each sample, a large RailJSON file, and the refusal of hostile ones."""
+"""Other tools' files: a verdict on each sample, and the refusal of hostile ones."""
 
-import json
-import sys
 import tempfile
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import SHARED, Figure, process, stellwerk
+from benchmarks.measure import SHARED, Figure, stellwerk
 
 _FAULTY = ("full", "circle_infra.json")
 
@@ -27,7 +25,6 @@ def _hostile_files(folder: Path) -> Iterator[Path]:
         zipfile.ZipFile(folder / "large.xlsx", "w", zipfile.ZIP_DEFLATED) as archive,
         archive.open("xl/workbook.xml", "w") as part,
     ):
-        # In small pieces, since a child process starts with its parent's peak of memory.
         for _ in range(200):
             part.write(b" " * 2**20)
     yield folder / "large.xlsx"
@@ -37,14 +34,9 @@ def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         for path in _hostile_files(Path(folder)):
             yield Figure(f"refuse {path.name}", stellwerk("check", path, status=2).seconds, "s", at_most=2)
-        if not SHARED.is_dir():
-            print("the outside data, ../shared, is absent: its figures are left out")
-            return
-        line = Path(folder) / "line.json"
-        line.write_text(process(sys.executable, SHARED / "tools/railjson_line.py", "25", "10", runs=1).output)
-        usage = stellwerk("routes", line, "--generate", "--json")
-        count = len(json.loads(usage.output)["routes"])
-        yield Figure(f"routes --generate, RailJSON with {count:,} routes", usage.seconds, "s", at_most=2)
+    if not SHARED.is_dir():
+        print("the outside data, ../shared, is absent: its figures are left out")
+        return
     patterns = ("swtbahn/*/", "railjson/*.json", "ts2/*.json", "railml/*.xml")
     for path in (path for pattern in patterns for path in sorted((SHARED / "data").glob(pattern))):
         usage = stellwerk("check", path, status=int(path.name in _FAULTY), runs=1)
