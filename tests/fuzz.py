@@ -6,10 +6,14 @@
 Add each input that it saves to test_fuzz_findings.py, cut down.
 """
 
+import io
 import random
 import re
 import sys
 import tempfile
+import zipfile
+import zlib
+from functools import cache
 from pathlib import Path
 
 import atheris
@@ -20,6 +24,7 @@ with atheris.instrument_imports(include=["stellwerk.readers", "stellwerk.model",
     import stellwerk.readers.recognise
 
 from stellwerk.evidence.certificates import Certificate
+from stellwerk.views.control_lines import answer_to, json_line
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -27,6 +32,15 @@ WORK = Path(tempfile.mkdtemp())
 LOOP = ROOT / "stations" / "passing-loop.stw"
 TOKEN = re.compile(rb'"[^"\n]*"|[\w.]+|\s+|.', re.DOTALL)
 ODDITIES = [b"", b"0", b"-1", b"1e999", b"NaN", b"null", b"[]", b"{}", b'""', b"true", b"9" * 5000, "²".encode(), b"\n"]
+APPARATUS = rb"""apparatus left
+  knob k1 k2: L1 m1 E, k E | c m1 L1, k L3
+  knob k3 k4: L_1 m_1 \frac{E}{c}, k E/L5
+apparatus right
+  key: (u1) L7/k m3 E, L3 (W3 E)/o
+  key w: L3 W3 E | c1 L3, k E
+"""
+MATRIX = b";;;Weichen;;Routes;\nRoute;von;nach;W1;W2;a1;a2\na1;A;ME;+;;;+\na2;A;LE;-;;x;\n"
+REQUESTS = b'{"id": 1, "do": "set A1"}\n{"do": ["occupied", 1]}\n{"id": "x", "do": "state"}\n{"do": "emergency A1"}\n'
 
 
 def saved(name, data):
@@ -72,8 +86,54 @@ def station_file(data):
     build(saved("station", data))
 
 
+@cache
+def workbook_parts():
+    import xlsxwriter
+
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as workbook:
+        sheet = workbook.add_worksheet()
+        sheet.merge_range("A1:C1", "Junction")
+        for number, row in enumerate((ROOT / "stations" / "descubes.csv").read_text().splitlines(), 1):
+            sheet.write_row(number, 0, [int(cell) if cell.isdigit() else cell for cell in row.split(",")])
+    archive = zipfile.ZipFile(file)
+    return {name: archive.read(name) for name in archive.namelist()}
+
+
+def workbook(data):
+    """The input is the XML of the parts, since a change to the packed file only spoils its checksum."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, part in zip(workbook_parts(), data.split(b"\f"), strict=False):
+            archive.writestr(name, part)
+    station_file(file.getvalue())
+
+
+def requests(data):
+    with stellwerk.Controller(stellwerk.load(LOOP), saved("journal", b"")) as controller:
+        for line in data.splitlines():
+            json_line(answer_to(controller, line))
+
+
+def journal(data):
+    """The checksums are made right, so that the records are read."""
+    bodies = (line.rpartition(b', "crc"')[0] for line in data.splitlines())
+    sealed = b"".join(b'%s, "crc": "%08x"}\n' % (body, zlib.crc32(body)) for body in bodies)
+    stellwerk.Controller(stellwerk.load(LOOP), saved("journal", sealed)).close()
+
+
+def journal_of_requests():
+    requests(REQUESTS)
+    return read(WORK / "journal")
+
+
 TARGETS = {
-    "notes": (station_file, lambda: read(*(ROOT / "stations").glob("*.stw"))),
+    "notes": (station_file, lambda: [text for text in read(*(ROOT / "stations").glob("*.stw")) if len(text) < 4000]),
+    "circuits": (lambda data: stellwerk.circuits(stellwerk.load(saved("station", data))), lambda: [APPARATUS]),
+    "workbook": (workbook, lambda: [b"\f".join(workbook_parts().values())]),
+    "matrix": (lambda data: (build(saved("table", data), LOOP), station_file(data)), lambda: [MATRIX]),
+    "requests": (requests, lambda: [REQUESTS]),
+    "journal": (journal, journal_of_requests),
     "locking-table": (station_file, lambda: read(ROOT / "stations" / "descubes.csv", *DATA.glob("ss44/*.csv"))),
     "control-table": (lambda data: build(saved("table", data), LOOP), lambda: [control_table()]),
     "railjson": (

@@ -220,3 +220,12 @@ def test_a_layout_is_refused_where_it_has_no_use():
 def test_tracks_called_entry_and_exit_make_no_table():
     station = stellwerk.loads("track West, Entry, Exit\njoin West to Entry to Exit\nopen end w: West\nopen end e: Exit")
     assert list(station.layout.pieces) == ["West", "Entry", "Exit"]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "md"])
+def test_the_generated_locking_of_a_frame_with_track_reads_back(cli, suffix):
+    layout = LOOP.with_name("descubes-junction.stw")
+    written = cli("routes", "--generate", layout, "--json", "-o", f"t.{suffix}").json
+    read = stellwerk.load(f"t.{suffix}", layout)
+    assert locks_of(read) == locks_of(stellwerk.routes(stellwerk.load(layout), generate=True).station)
+    assert cli("routes", f"t.{suffix}", "--layout", layout, "--json").json["routes"] == written["routes"]

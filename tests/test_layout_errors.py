@@ -1,6 +1,8 @@
 import pytest
 
-from helpers import STATIONS, errors_of
+import stellwerk
+
+from helpers import STATIONS, errors_of, shipped
 
 
 @pytest.mark.parametrize(
@@ -61,3 +63,35 @@ def test_an_inconsistent_layout_is_refused_with_its_places(name, old, new, code,
     error = next(error for error in errors_of(text.replace(old, new)) if error.code == code)
     lines = [text.replace(old, new).splitlines()[at.line - 1] for at in (error.location, *error.others)]
     assert [line[: len(start)] for line, start in zip(lines, places, strict=True)] == places
+
+
+@pytest.mark.parametrize(
+    ("name", "added", "code"),
+    [
+        ("passing-loop", "track circuit T: Main\ntrack circuit U: Main", "two-sections"),
+        ("passing-loop", "track circuit Loop: Main", "declared-twice"),
+        ("passing-loop", "track Main", "declared-twice"),
+        ("passing-loop", "overrun ME: into 2\noverrun ME: into East", "declared-twice"),
+        ("passing-loop", "overrun Nowhere: 50 m", "undeclared-signal"),
+        ("passing-loop", "route A1: from A to ME", "declared-twice"),
+        ("passing-loop", "points 3: toe West, toe Main, reverse Loop", "syntax"),
+        ("passing-loop", "buffer stop x: 1.left", "no-such-leg"),
+        ("passing-loop", "join 1 to Main", "bad-join"),
+        ("passing-loop", "switch Y: leg A to West, leg B to East, position left joins A to C", "bad-switch"),
+        ("leschinsky", "lever 9 points, released by office", "wrong-lever"),
+        ("leschinsky", "lever 9 spare, works 1", "wrong-lever"),
+        ("leschinsky", "lever 9 signal, works N1 N2", "wrong-lever"),
+        ("leschinsky", "lever 9 spare, replaced by train", "wrong-lever"),
+        ("leschinsky", "coupled 1 2", "two-levers"),
+        ("descubes", "lever 9 points, works 1", "no-layout"),
+    ],
+)
+def test_a_line_that_contradicts_the_station_is_refused(name, added, code):
+    errors = errors_of((STATIONS / f"{name}.stw").read_text() + added + "\n")
+    assert code in [error.code for error in errors if error.location.line and error.remedy]
+
+
+def test_an_unknown_assumption_is_refused_with_those_that_there_are():
+    with pytest.raises(stellwerk.InputError) as caught:
+        stellwerk.check(shipped("passing-loop"), without=["aproach-timer"])
+    assert "approach-timer" in caught.value.diagnostics[0].remedy

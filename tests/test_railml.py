@@ -178,3 +178,8 @@ def test_couplings_and_restrictions_are_named_as_skipped(shared):
     station = stellwerk.load(shared / "data/railml/railML_SimpleExample_v11_railML3-1_04.xml")
     said = [finding.message.partition(" of switches")[0] for finding in station.findings]
     assert {"skipped couplings", "skipped position restrictions"} <= set(said)
+
+
+def test_a_switch_without_orientation_branches_by_the_track_that_it_joins():
+    bare = edited(TWO, (' orientation="outgoing"', ""), (' orientation="incoming"', ""))
+    assert ways(stellwerk.loads(bare)) == LOOP

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 
 from stellwerk.model.levers import MOVING, NORMAL, REVERSED, Group, Lever, LeverLock, Movement
 from stellwerk.model.source import InputError, Location, input_error, natural
@@ -56,7 +57,7 @@ def frame_of_matrix(matrices: Sequence[Matrix], station: Station) -> Station:
     table = [row for matrix in matrices for row in matrix.rows()]
     columns = [column for matrix in matrices for column in matrix.levers().values()]
     taken = {_short(cell.text) for cell, _ in columns} | {row.name.text for row in table}
-    spare = (name for number in range(1, 2 * len(taken) + 2) if (name := f"F{number}") not in taken)
+    spare = (f"F{number}" for number in count(1) if f"F{number}" not in taken)
     levers, own = dict[str, Lever](), dict[str, str]()
     apparatus = {_short(cell.text) for cell, kind in columns if kind not in ("", "route") or cell.text.isdigit()}
     for name, at in ((row.name.text, row.name.location) for row in table):

@@ -125,6 +125,10 @@ def from_workbook(data: bytes, file: str) -> list[Sheet]:
     except (CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError) as error:
         cause = f"the workbook cannot be read: {error}"
         raise input_error("workbook", cause, "save it again as XLSX, or as CSV", Location(file, 1, 1)) from None
+    if not sheets:
+        raise input_error(
+            "empty", "the workbook has no sheets", "save it again as XLSX, or as CSV", Location(file, 1, 1)
+        )
     return sheets
 
 
