@@ -163,3 +163,8 @@ def test_buffer_stops_short_of_the_end_and_none_at_all():
 def test_errors_have_a_place(infra, code):
     (error,) = errors_of(infra.text)
     assert (error.code, error.location.line > 1) == (code, True)
+
+
+def test_a_ring_without_routes_is_listed_with_a_warning(cli, shared):
+    ran = cli("routes", "--generate", shared / "data/railjson/circle_infra.json")
+    assert (ran.status, ran.out.partition(":")[0]) == (0, "warning")

@@ -51,7 +51,8 @@ def routes(station: Station, *, generate: bool = False) -> RouteTable:
         lists = conflict_lists(survey.topology, plans)
         table = tuple(replace(route, conflicts=listed) for route, listed in zip(table, lists, strict=True))
     findings = () if survey.table else (*survey.findings, *coverage_findings(survey.topology, plans, station.file))
-    findings = (*station.findings, *findings)
+    # That a layout has no routes is a right answer here, though it is a fault to `check`.
+    findings = (*station.findings, *(replace(f, severity="warning") if f.code == "no-routes" else f for f in findings))
     if station.is_mechanical and generate:
         from stellwerk.design.frame_design import locking_for
 

@@ -53,7 +53,7 @@ def route_lines(result: RouteTable, everything: bool) -> Iterator[str]:
             for row in table.rows:
                 yield f"route {row[0]}"
                 yield from (f"  {a.lower()}: {b}" for a, b in zip(table.header[1:], row[1:], strict=True) if b)
-        else:
+        elif table.rows:
             yield from _main_columns(table, result)
     yield from finding_lines(result.findings, everything)
 
