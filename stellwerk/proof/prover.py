@@ -24,6 +24,8 @@ _SAMPLED_VARIABLES = 300
 _PATIENCE = 100_000
 # Once a fault is known, the other properties get this much work: questions, times the actions of their part.
 _WORK_AFTER_A_FAULT = 40_000
+# With more actions than this, finding the fault has taken long enough, and that work is halved.
+_LARGE = 5_000
 _WORK_FOR_SHORTENING = 2_500
 
 
@@ -70,7 +72,7 @@ class _Prover:
         self._deadline = deadline
         self._progress = progress
         self._dependencies = self.verdicts.dependencies
-        self._work_left = 0 if first_fault else _WORK_AFTER_A_FAULT
+        self._work_left = 0 if first_fault else _WORK_AFTER_A_FAULT // (2 if len(machine.actions) > _LARGE else 1)
 
     def decide(self) -> None:
         verdicts, guesses, suspects = self.verdicts, list[Clause](), set[int]()
