@@ -1,7 +1,9 @@
 """A thousand routes: lines of passing stations from the generator beside the checkout, and a dense throat."""
 
 import json
+import random
 import shutil
+import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -11,6 +13,8 @@ from benchmarks.measure import SHARED, Figure, process, stellwerk
 from benchmarks.throat import throat
 
 _GENERATOR = SHARED / "tools" / "railjson_line.py"
+_FAULTS = 12
+_OTHER_WAY = {"A_B1": "A_B2", "A_B2": "A_B1"}
 
 
 def figures() -> Iterator[Figure]:
@@ -45,21 +49,30 @@ def _lines(folder: Path) -> Iterator[Figure]:
     yield Figure(
         "routes --generate, 25 x 10", stellwerk("routes", "--generate", "--json", line).seconds, "s", at_most=2
     )
-    faulty = stellwerk("check", "--json", _with_a_wrong_position(line), status=1)
-    if not any(prop["verdict"] == "violated" and prop["trace"] for prop in json.loads(faulty.output)["properties"]):
-        raise SystemExit("the planted fault has no trace")
-    yield Figure("check 25 x 10, one wrong position planted, with its trace", faulty.seconds, "s", at_most=15)
+    times = [_time_to_a_trace(_with_a_fault(line, seed)) for seed in range(_FAULTS)]
+    yield Figure(f"check 25 x 10 with a planted fault, the median of {_FAULTS}", statistics.median(times), "s")
+    yield Figure("  the slowest", max(times), "s", at_most=15)
     certificate = folder / "certificate.json"
     stellwerk("check", line, "--certificate", certificate, runs=1)
     yield Figure("certify 25 x 10", stellwerk("certify", line, certificate, runs=1).seconds, "s")
 
 
-def _with_a_wrong_position(line: Path) -> Path:
-    document = json.loads(line.read_text())
-    long_routes = [route for route in document["routes"] if len(route["switches_directions"]) > 4]
-    positions = long_routes[len(long_routes) // 2]["switches_directions"]
-    switch = list(positions)[2]
-    positions[switch] = "A_B1" if positions[switch] == "A_B2" else "A_B2"
+def _time_to_a_trace(faulty: Path) -> float:
+    usage = stellwerk("check", "--json", faulty, status=1, runs=1)
+    if not any(prop["verdict"] == "violated" and prop["trace"] for prop in json.loads(usage.output)["properties"]):
+        raise SystemExit("the planted fault has no trace")
+    return usage.seconds
+
+
+def _with_a_fault(line: Path, seed: int) -> Path:
+    """A route has one of its points left out if the seed is odd, and else the wrong way."""
+    document, chance = json.loads(line.read_text()), random.Random(seed)
+    positions = chance.choice([found for route in document["routes"] if (found := route["switches_directions"])])
+    switch = chance.choice([name for name, position in positions.items() if position in _OTHER_WAY])
+    if seed % 2:
+        del positions[switch]
+    else:
+        positions[switch] = _OTHER_WAY[positions[switch]]
     path = line.with_name("faulty.json")
     path.write_text(json.dumps(document))
     return path
