@@ -1,8 +1,8 @@
 """The part of a machine that bears on a question."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from stellwerk.machine.system import Case, Machine
 
@@ -52,3 +52,11 @@ class Dependencies:
                 queue += [read for read in reads if read not in seen]
                 seen.update(reads)
         return Part(frozenset(queue), tuple(sorted(actions)), whole=True)
+
+
+def narrowed(machine: Machine, part: Part) -> Iterator[Part]:
+    """The part, for each suggestion in it, without the actions that only other suggestions take."""
+    runs = dict.fromkeys(frozenset(prop.suggestion) for prop in machine.properties if len(prop.suggestion) > 2)
+    suggested, within = frozenset[int]().union(*runs), set(part.actions)
+    for run in (run for run in runs if run <= within):
+        yield replace(part, actions=tuple(index for index in part.actions if index in run or index not in suggested))

@@ -7,12 +7,12 @@ from typing import Literal
 
 from stellwerk.machine.system import Clause, Machine, Property
 from stellwerk.proof.induction import Unsettled
-from stellwerk.proof.parts import Part
+from stellwerk.proof.parts import Part, narrowed
 from stellwerk.proof.pdr import Pdr
 from stellwerk.proof.sampling import sampled_guesses
 from stellwerk.proof.search import Search
 from stellwerk.proof.shortening import Shortener
-from stellwerk.proof.suggestions import follow_suggestions, narrowed, race_suggestions
+from stellwerk.proof.suggestions import follow_suggestions, race_suggestions
 from stellwerk.proof.verdicts import Outcome, Verdict, Verdicts
 from stellwerk.solver.sat import Deadline, OutOfTime, start_afresh
 
@@ -158,25 +158,25 @@ class _Prover:
                         break
                     self._report("searching")
                     search.deepen(sweeps)
-                    run = search.find([case for outcome in left for case in outcome.property.cases], effort)
-                    if run is None or not [outcome for outcome in left if verdicts.reach(outcome, run)]:
+                    if not self._reach_any(search, left, effort):
                         break
 
     def _search_narrowly(self, part: Part, outcomes: Sequence[Outcome], round_: int) -> None:
         """A fault that one suggested run brings out is lost among all the others, and easily found without them."""
-        verdicts = self.verdicts
+        left = [outcome for outcome in self.verdicts.open(outcomes) if not outcome.property.possible]
+        if self.verdicts.is_faulty or not left:
+            return
         for narrow in narrowed(self._machine, part):
-            left = [outcome for outcome in verdicts.open(outcomes) if not outcome.property.possible]
-            if verdicts.is_faulty or not left:
-                return
             self._report("searching, one route at a time")
             search = Search(self._machine, narrow, self._deadline)
             search.deepen(8 + 4 * round_)
-            if (
-                run := search.find([case for outcome in left for case in outcome.property.cases], 2**round_)
-            ) is not None:
-                for outcome in left:
-                    verdicts.reach(outcome, run)
+            if self._reach_any(search, left, 2**round_):
+                return
+
+    def _reach_any(self, search: Search, outcomes: Sequence[Outcome], effort: int) -> list[Outcome]:
+        """Ask for one run to any of them, and give each that it settles."""
+        run = search.find([case for outcome in outcomes for case in outcome.property.cases], effort)
+        return [] if run is None else [outcome for outcome in outcomes if self.verdicts.reach(outcome, run)]
 
     def _pdr(self, part: Part, outcomes: Sequence[Outcome], queries: int) -> None:
         verdicts, pdr = self.verdicts, None

@@ -1,12 +1,9 @@
 """Runs that cost no solver: those that the builders suggest, alone, one after another, and two at once."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import replace
 from itertools import chain, islice, zip_longest
 
 from stellwerk.machine.system import Command, Machine
-from stellwerk.proof.parts import Part
 from stellwerk.proof.verdicts import Outcome, Verdicts
 from stellwerk.runtime.state import State
 from stellwerk.solver.sat import Deadline
@@ -58,11 +55,3 @@ def race_suggestions(machine: Machine, verdicts: Verdicts, suspects: set[int], d
             run.append(index)
     for outcome, run in found.items():
         verdicts.reach(outcome, run)
-
-
-def narrowed(machine: Machine, part: Part) -> Iterator[Part]:
-    """The part, for each suggestion in it, without the actions that only other suggestions take."""
-    runs = dict.fromkeys(frozenset(prop.suggestion) for prop in machine.properties if len(prop.suggestion) > 2)
-    suggested, within = frozenset[int]().union(*runs), set(part.actions)
-    for run in (run for run in runs if run <= within):
-        yield replace(part, actions=tuple(index for index in part.actions if index in run or index not in suggested))
