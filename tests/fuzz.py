@@ -18,13 +18,13 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["stellwerk.readers", "stellwerk.model", "stellwerk.design"]):
+with atheris.instrument_imports(include=["stellwerk"]):
     import stellwerk.api.assembly
+    import stellwerk.api.controlling
     import stellwerk.readers.notes
     import stellwerk.readers.recognise
-
-from stellwerk.evidence.certificates import Certificate
-from stellwerk.views.control_lines import answer_to, json_line
+    from stellwerk.evidence.certificates import Certificate
+    from stellwerk.views.control_lines import answer_to, json_line
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -128,7 +128,7 @@ def journal_of_requests():
 
 
 TARGETS = {
-    "notes": (station_file, lambda: [text for text in read(*(ROOT / "stations").glob("*.stw")) if len(text) < 4000]),
+    "notes": (station_file, lambda: read(*(ROOT / "stations").glob("*.stw"))),
     "circuits": (lambda data: stellwerk.circuits(stellwerk.load(saved("station", data))), lambda: [APPARATUS]),
     "workbook": (workbook, lambda: [b"\f".join(workbook_parts().values())]),
     "matrix": (lambda data: (build(saved("table", data), LOOP), station_file(data)), lambda: [MATRIX]),
