@@ -63,10 +63,15 @@ def _guess_slide(box: MechanicalInterlocking, slide: OverrunState) -> None:
             guess([slide.body.head[passage.exit]], [spans[index]])
             guess([spans[index]], [spans[0]])
     pieces = {piece for path in slide.paths for step in path for piece in (step.piece, *topology.fouls[step.piece])}
-    for road in box.roads:
-        if any(passage.piece in pieces for passage in road.path):
-            for armed in ([slide.rolling], *arriving, *([variable] for variable in slid)):
-                guess([*armed, box.frame.reversed[road.permit.name]])
+    post = topology.post_of(slide.signal)
+    free = {
+        road.permit.name
+        for road in box.roads
+        if road.authority.post == post or all(passage.piece not in pieces for passage in road.path)
+    }
+    for lever in dict.fromkeys(road.permit.name for road in box.roads if road.permit.name not in free):
+        for armed in ([slide.rolling], *arriving, *([variable] for variable in slid)):
+            guess([*armed, box.frame.reversed[lever]])
     for piece in sorted(pieces):
         for due in arriving:
             guess([*due, railway.occupancy.occupied[piece]])

@@ -27,6 +27,8 @@ class RouteSetting:
         self.detection = TrackCircuits(railway)
         self.holds = RouteLocks(railway.builder, railway.topology, plans)
         self._aspects: dict[str, list[tuple[int, ...]]] = defaultdict(list)
+        self.watched_by: dict[int, list[int]] = {}
+        """For each variable that says that a signal is off, the literals that would keep it at danger even so."""
         self._intrusions: dict[tuple[str, str], list[int]] = defaultdict(list)
         self.rows = [self._row(plan, holds) for plan, holds in zip(plans, self.holds.of, strict=True)]
         self.rows_named: dict[str, list[RouteState]] = defaultdict(list)
@@ -80,7 +82,8 @@ class RouteSetting:
                 s for s in ahead if s in route.sections and s not in behind and s in self.detection.shows_occupied
             ]
             detected = self._detection_needed(route, part if number else None)
-            self._aspects[signal].append((off, *(-self.detection.shows_occupied[s] for s in watched), *detected))
+            self.watched_by[off] = [self.detection.shows_occupied[section] for section in watched]
+            self._aspects[signal].append((off, *(-shows for shows in self.watched_by[off]), *detected))
             self._put_back_by(off, signal, watched, route.overlap)
             putting_back = [Effect(-off)] if number else [Effect(-off), Effect(-row.set)]
             # Where the route crosses itself, the section at the signal has already seen this train once.

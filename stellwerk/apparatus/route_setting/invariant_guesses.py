@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
+from stellwerk.apparatus.route_setting.flank_guesses import guess_flanks
 from stellwerk.apparatus.route_setting.interlocking import RouteSetting
 from stellwerk.apparatus.route_setting.route_locking import RouteLock
 from stellwerk.apparatus.track.authorities import Authority
@@ -44,6 +45,7 @@ def guess_route_setting(
     _guess_trains_are_held(setting, rest)
     _guess_signals(setting, later_legs)
     _guess_overlaps(setting)
+    guess_flanks(setting)
 
 
 def _guess_holds(setting: RouteSetting) -> None:
@@ -55,11 +57,6 @@ def _guess_holds(setting: RouteSetting) -> None:
             guess([hold.variable], [setting.railway.points.called[position]])
         for earlier in hold.after:
             following[earlier].append(hold.variable)
-        for signal in hold.stage.flank_signals if setting.railway.station.requires_flank else ():
-            post = setting.railway.topology.post_of(signal)
-            for leg in (leg for index in setting.clearing[signal] for leg in setting.rows[index].legs if leg.path):
-                if leg.post == post:
-                    guess([hold.variable, leg.shown])
     for hold, later in following.items():
         guess([hold.variable], later)
     for section, same in setting.holds.on_section.items():
@@ -131,13 +128,17 @@ def _guess_overlaps(setting: RouteSetting) -> None:
         if not_shunting := railway.classes.not_shunting(post):
             _guess_classes(setting, post, not_shunting[0], overlaps)
         for hold in overlaps:
-            ahead = [passage for passage in hold.stage.path if passage.exit in slide.body.head]
-            fronts = dues + [[slide.rolling, head] for head in heads]
-            for passage in ahead:
-                for piece in (passage.piece, *topology.fouls[passage.piece]):
-                    for front in fronts:
-                        guess([*front, hold.variable, occupancy.occupied[piece]])
-                fronts.append([slide.rolling, slide.moving.get(passage.exit, slide.body.head[passage.exit])])
+            # A row may list less than the train can reach. The guess about the rest then leads to the accident.
+            ways = (way.path for index in hold.routes for way in setting.rows[index].plan.ways)
+            unlisted = dict.fromkeys(way for way in ways if not set(way).issubset(hold.stage.path))
+            for way in (hold.stage.path, *unlisted):
+                fronts = dues + [[slide.rolling, head] for head in heads]
+                held = [hold.variable, *(railway.points.lying(way) if way in unlisted else ())]
+                for passage in (passage for passage in way if passage.exit in slide.body.head):
+                    for piece in (passage.piece, *topology.fouls[passage.piece]):
+                        for front in fronts:
+                            guess([*front, *held, occupancy.occupied[piece]])
+                    fronts.append([slide.rolling, slide.moving.get(passage.exit, slide.body.head[passage.exit])])
 
 
 def _guess_slide_is_held(
@@ -182,6 +183,10 @@ def _guess_classes(setting: RouteSetting, post: Port, not_shunting: int, overlap
     """The route that is locked towards a signal is the one whose class was recorded there."""
     topology, guess = setting.railway.topology, setting.railway.builder.guess
     arrivals = topology.arrivals_at(post)
+    for step in arrivals if setting.holds.leaves_conflicts_out else ():
+        main = (hold for row in setting.rows if row.plan.move_class == MAIN for hold in row.holds)
+        over = dict.fromkeys(hold.variable for hold in main if step in hold.stage.path and not hold.is_overlap)
+        guess([setting.railway.authorities.due[step], not_shunting], over)
     for row in (row for row in setting.rows if any(step in row.plan.path for step in arrivals)):
         for hold in (hold for hold in row.holds if any(step in hold.stage.path for step in arrivals)):
             classes = {setting.rows[index].plan.move_class == MAIN for index in hold.routes}

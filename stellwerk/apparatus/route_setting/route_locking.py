@@ -18,7 +18,10 @@ from stellwerk.model.topology import Topology
 
 @dataclass(slots=True, eq=False)
 class RouteLock:
-    """`routes` and `blocks` are indices of plans. `after` are the holds that must be released before it."""
+    """`routes` and `blocks` are indices of plans. `after` are the holds that must be released before it.
+
+    It `is_shared` if another hold takes one of its passages, and the lists of conflicts do not keep the two apart.
+    """
 
     stage: ReleaseStage
     variable: int
@@ -26,6 +29,7 @@ class RouteLock:
     blocks: frozenset[int]
     routes: list[int] = field(default_factory=list)
     after: dict["RouteLock", None] = field(default_factory=dict)
+    is_shared: bool = False
 
     @property
     def sections(self) -> list[str]:
@@ -78,6 +82,18 @@ class RouteLocks:
         for hold in self.all:
             for section in hold.sections:
                 self.on_section[section].append(hold)
+        self.leaves_conflicts_out = False
+        for hold in self.all if any(plan.route.conflicts is not None for plan in plans) else ():
+            self._find_sharing(hold)
+
+    def _find_sharing(self, hold: RouteLock) -> None:
+        path = set(() if hold.is_overlap else hold.stage.path)
+        for other in (
+            other for index in sorted(self._clashing(hold.stage.uses) - hold.blocks) for other in self.of[index]
+        ):
+            self.leaves_conflicts_out = True
+            if other is not hold and not other.is_overlap and not path.isdisjoint(other.stage.path):
+                hold.is_shared = other.is_shared = True
 
     def _routes_that_clash(self, uses: tuple[SectionUse, ...]) -> frozenset[int]:
         found = [routes for use in uses for other, routes in self._users[use[0]].items() if clash(use, other)]

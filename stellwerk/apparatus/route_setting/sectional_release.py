@@ -8,10 +8,10 @@ from stellwerk.apparatus.route_setting.invariant_guesses import RestingPlaces, g
 from stellwerk.apparatus.route_setting.route_locking import RouteLock, RouteState
 from stellwerk.apparatus.route_setting.sequence import SequenceProving
 from stellwerk.apparatus.route_setting.sequence_guesses import guess_sequence
+from stellwerk.apparatus.route_setting.unlisted_conflicts import UnlistedConflicts
 from stellwerk.apparatus.track.authorities import Authority
 from stellwerk.apparatus.track.vanished_trains import EMERGENCY, trains_in
 from stellwerk.machine.transition_system import Action, Case, Effect, Lock
-from stellwerk.model.topology import Path
 from stellwerk.model.wording import listing
 
 _OVERLAP_TIMER = "overlap-timer", "An arriving train comes to a stand before the timer releases its overlap."
@@ -29,6 +29,7 @@ class SectionalRelease:
             # A signal that the route runs past goes back once the track before it is released: no train is coming.
             for before, leg in pairwise(row.legs):
                 self._later_legs[next(hold for hold in row.holds if before.path[-1] in hold.stage.path)].append(leg)
+        self._unlisted = UnlistedConflicts(setting) if setting.holds.leaves_conflicts_out else None
         self.sequence = SequenceProving(setting)
         self.releases: dict[RouteLock, int] = {}
         self._sealed: dict[RouteLock, int] = {}
@@ -58,8 +59,9 @@ class SectionalRelease:
         ]
         for route, variable in ((row.plan.route, row.set) for row in self._starters[hold]):
             locks.append(Lock((variable,), f"route {route.name}", f"route {route.name} is set", route.location))
-        effects = [Effect(-hold.variable), *self._forgetting(() if hold.is_overlap else hold.stage.path)]
+        effects = [Effect(-hold.variable), *(() if hold.is_overlap else self._forgetting(hold))]
         effects += self.sequence.on_release(hold)
+        effects += self._unlisted.on_release(hold) if self._unlisted else ()
         for leg in self._later_legs[hold]:
             effects += [Effect(-leg.shown), *railway.authorities.putting_back(leg)]
         if (slide := self._setting.slide_of(hold)) and builder.assumes(*_OVERLAP_TIMER):
@@ -101,12 +103,16 @@ class SectionalRelease:
             for seen in railway.authorities.committed_at(railway.topology.post_of(signal))
         ]
 
-    def _forgetting(self, path: Path) -> list[Effect]:
-        """What is still due in a stage that is released was left by a cancelled route, unless a train rests there."""
+    def _forgetting(self, hold: RouteLock) -> list[Effect]:
+        """What is still due in a stage that is released was left by a cancelled route.
+
+        That is not so if a train rests there, or if another route holds the track too and its train is on the way.
+        """
         topology, occupancy, due = self._railway.topology, self._railway.occupancy, self._railway.authorities.due
-        effects, unless = [], list[int]()
+        effects, unless, path = [], list[int](), hold.stage.path
+        is_shared = hold.is_shared and not self._starters[hold]
         for index, passage in enumerate(path):
-            if passage not in self._rest.within:
+            if passage not in self._rest.within and not is_shared:
                 unless = []
             elif index:
                 unless.append(occupancy.occupied[path[index - 1].piece])
@@ -119,3 +125,5 @@ class SectionalRelease:
     def guess(self) -> None:
         guess_route_setting(self._setting, self._rest, self._later_legs)
         guess_sequence(self._setting, self.sequence)
+        if self._unlisted:
+            self._unlisted.guess()

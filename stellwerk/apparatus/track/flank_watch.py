@@ -46,10 +46,12 @@ class FlankWatch:
                 self.routes_over[place][plan.route.name] = None
         self.watched: list[Watched] = []
         self.tags: dict[tuple[Passage | Port, frozenset[str]], int] = {}
+        self.tags_at: dict[Passage | Port, dict[int, frozenset[str]]] = defaultdict(dict)
         for (need, exit_), names in needing.items():
             key = place, routes = exit_ or need.guarded, frozenset(names)
             if len(routes) < len(self.routes_over[place]) and key not in self.tags:
                 tag = self.tags[key] = builder.variable(f"flank of {place.piece} as for {min(routes)}", ghost=True)
+                self.tags_at[place][tag] = routes
                 for route in self.routes_over[place]:
                     authorities.on_giving[route].append(Effect(tag if route in routes else -tag))
             self.watched.append(Watched(need, exit_, (self.tags[key],) if key in self.tags else (), routes))

@@ -1,6 +1,7 @@
 """The invariants of a train that may overrun a signal."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from stellwerk.apparatus.track.railway import Railway
@@ -56,12 +57,20 @@ def guess_overruns_kept_clear(railway: Railway) -> None:
                 *((slide.rolling, h) for h in (*heads, *(slide.body.head[s.exit] for s in way[:-1]))),
             ]
             for armed in (*arriving, (slide.rolling,)):
-                guess([*armed, *railway.points.lying(way[:-1])], railway.points.lying([step]))
+                for lie in railway.points.lying([step]):
+                    guess([*armed, *railway.points.lying(way[:-1])], [lie])
                 for piece in (step.piece, *topology.fouls[step.piece]):
                     threats[piece].append((post, step, (*armed, *lying)))
             for piece in (step.piece, *topology.fouls[step.piece]):
                 for front in short_of_it:
                     guess([*front, *lying, occupancy.occupied[piece]])
+    _guess_threats(railway, threats)
+
+
+def _guess_threats(railway: Railway, threats: Mapping[str, Sequence[tuple[Port, Passage, Cube]]]) -> None:
+    """While a train may slide on to a piece, no other runs there, is due there, or may slide there too."""
+    topology, occupancy, guess = railway.topology, railway.occupancy, railway.builder.guess
+    due = railway.authorities.due
     for piece, found in threats.items():
         passages = [passage for port in occupancy.ports(piece) for passage in topology.entering[port]]
         for _, step, cube in found:
