@@ -21,13 +21,14 @@ from stellwerk.formats.script.lines import FORMAT, script_line
 from stellwerk.machine.transition_system import Assumption, Property
 from stellwerk.model.diagnostics import FOUND, Finding, Location, Step
 from stellwerk.model.station import NotChecked, Station
-from stellwerk.proof.prover import Outcome, Proof, Verdict, prove
+from stellwerk.proof.prover import PATIENCE, Outcome, Proof, Verdict, prove
 from stellwerk.proof.random_filter import unrefuted_guesses
 from stellwerk.runtime.state import State
 from stellwerk.solver.sat import Deadline, OutOfTime
 
 DEFAULT_TIMEOUT = 300.0
 _EARLY_ERRORS = 3
+_ROWS_OF_ONE_FAULT = 4
 # The search for a remedy may take this many seconds, or as long as the check itself took if that is longer.
 _SECONDS_FOR_A_REMEDY = 60.0
 
@@ -145,22 +146,25 @@ def _decide(
     report: Callable[[str], None] = lambda _: None,
 ) -> CheckResult:
     findings, survey = static_findings(station, assembly), assembly.survey
-    for error in [finding for finding in findings if finding.severity == "error"][:_EARLY_ERRORS]:
+    of_locking = (
+        list(locking_findings(station, survey.topology, survey.worked)) if survey and station.is_mechanical else []
+    )
+    errors = [finding for finding in (*findings, *of_locking) if finding.severity == "error"]
+    for error in errors[:_EARLY_ERRORS]:
         report(f"{FOUND}{error.message} [{error.code}]")
     if station.fields:
         assembly.machine.guesses = unrefuted_guesses(assembly.machine)
-    proof = prove(assembly.machine, deadline, _deserves_shortest, report)
+    proof = prove(assembly.machine, deadline, _deserves_shortest, report, patience=_patience(station, without, errors))
     stopped = proof.stopped
     unreachable = [o.property for o in proof.outcomes if o.property.possible and o.verdict == "violated"]
     findings += unreachable_findings(station, assembly, unreachable)
+    findings += of_locking
     cycles = list(block_cycles(assembly.fields))
     try:
         # In a station that is faulty already, the block cycles stay undecided.
         for outcome, start in cycles if not stopped and all(o.verdict == "proved" for o in proof.outcomes) else ():
             report(f"{len(proof.outcomes):,} settled; proving: {outcome.property.name}")
             decide_cycle(outcome, start, proof, deadline)
-        if survey and station.is_mechanical and not stopped:
-            findings += locking_findings(station, survey.topology, survey.worked)
         violated = (outcome.property for outcome in proof.outcomes if outcome.verdict == "violated")
         findings += list(trace_findings(violated, findings))
         if assembly.railway and not stopped and all(o.verdict == "proved" for o in proof.outcomes):
@@ -175,6 +179,13 @@ def _decide(
     properties = tuple(_result(outcome, assembly) for outcome in (*proof.outcomes, *(cycle for cycle, _ in cycles)))
     assumptions, left_out = assumptions_of(station, assembly.machine), tuple(not_checked(station, survey, findings))
     return CheckResult(station, properties, tuple(findings), assumptions, without, stopped, proof, left_out)
+
+
+def _patience(station: Station, without: tuple[str, ...], errors: Iterable[Finding]) -> float:
+    """One wrong entry is told about as fast as a proof. Many of them, or faults of other kinds, get more work."""
+    wrong_rows = {error.location for error in errors}
+    is_ordinary = station.layout and not (without or station.fields or station.claims)
+    return max(1 if is_ordinary else PATIENCE, len(wrong_rows) / _ROWS_OF_ONE_FAULT)
 
 
 def _deserves_shortest(prop: Property) -> bool:

@@ -1,6 +1,6 @@
 """Gates that are defined by each other along the track, which may run in a ring."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
@@ -40,7 +40,7 @@ def _in_order(needs: dict[Node, list[Node]]) -> list[list[Node]]:
     except CycleError:
         import networkx as nx
 
-        graph: nx.DiGraph[Node] = nx.DiGraph(needs)
+        graph: nx.DiGraph[Node] = nx.DiGraph(dict[Node, Iterable[Node]](needs))
         groups = nx.condensation(graph.reverse())
         return [
             [node for node in needs if node in groups.nodes[group]["members"]] for group in nx.topological_sort(groups)

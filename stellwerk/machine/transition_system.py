@@ -141,7 +141,10 @@ class Machine:
 
     def ghosts_in_hazards(self) -> set[int]:
         """The ghosts that a hazard speaks of, and those that their values depend on."""
-        cubes = (case.cube for prop in self.properties if not prop.possible for case in prop.cases)
+        return self.ghosts_read_by(prop for prop in self.properties if not prop.possible)
+
+    def ghosts_read_by(self, properties: Iterable[Property]) -> set[int]:
+        cubes = (case.cube for prop in properties for case in prop.cases)
         found, known = self.ghosts & self.support(literal for cube in cubes for literal in cube), set[int]()
         while new := found - known:
             known |= new

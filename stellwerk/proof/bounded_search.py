@@ -9,6 +9,8 @@ from stellwerk.runtime.state import State
 from stellwerk.solver.logic import FALSE, TRUE, Logic
 from stellwerk.solver.sat import Deadline
 
+_CHOICES_IN_A_CHARGE = 100
+
 
 class BoundedSearch:
     """Runs of the actions of a part, in sweeps: each sweep offers every action once, in order.
@@ -49,6 +51,8 @@ class BoundedSearch:
                 if (choice := state.chosen(action)) != FALSE:
                     self._choices.append((choice, index))
                     state.update(state.after([(choice, action)], is_kept))
+                    if not len(self._choices) % _CHOICES_IN_A_CHARGE:
+                        self._logic.charge()
             self.sweeps += 1
             self._goals.clear()
 

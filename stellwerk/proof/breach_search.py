@@ -2,12 +2,15 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from stellwerk.machine.transition_system import Machine
 from stellwerk.proof.cone_of_influence import Cone
-from stellwerk.proof.induction import Breach
+from stellwerk.proof.lanes.breaches import Breach
+from stellwerk.proof.lanes.causal_order import awaited_by
 from stellwerk.proof.possible_states import PossibleStates
+from stellwerk.runtime.state import State
 
 _Run = tuple[int, ...]
 
@@ -22,17 +25,47 @@ class Lead(NamedTuple):
     possible: PossibleStates
 
 
-def leads_from(machine: Machine, breaches: Sequence[Breach]) -> Iterator[Lead]:
-    """The smallest first. Nothing is worked out until one is asked for."""
-    if breaches:
-        yield from _Leads(machine).behind(breaches)
+class Leads:
+    """Nothing is worked out until it is asked for."""
+
+    def __init__(self, machine: Machine, breaches: Sequence[Breach]) -> None:
+        self._machine = machine
+        self._worst = sorted(breaches, key=lambda breach: -breach.fallen)[: 4 * BREACHES]
+        self.parts = self._parts()
+        """The smallest first."""
+
+    @property
+    def suspects(self) -> list[_Run]:
+        """The suggested runs that lead to the breaches."""
+        return list(dict.fromkeys(run for runs in self._leads for run in runs))
+
+    @cached_property
+    def _suggestions(self) -> "_Suggestions":
+        return _Suggestions(self._machine)
+
+    @cached_property
+    def _leads(self) -> list[tuple[_Run, ...]]:
+        return list(dict.fromkeys(map(self._suggestions.runs_for, self._worst)))
+
+    def _parts(self) -> Iterator[Lead]:
+        tried = set[frozenset[_Run]]()
+        for count in _COMPANIONS:
+            for runs in self._leads[:BREACHES]:
+                chosen = (*(self._suggestions.companions(runs)[:count] if count else ()), *reversed(runs))
+                if chosen and frozenset(chosen) not in tried:
+                    tried.add(frozenset(chosen))
+                    yield self._suggestions.part(chosen)
 
 
-class _Leads:
+class _Suggestions:
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
         runs = dict.fromkeys(prop.suggestion for prop in machine.properties if prop.suggestion)
-        self._made = {run: {lit for index in run for lit, _ in machine.actions[index].effects} for run in runs}
+        state, self._made = State(machine), dict[_Run, set[int]]()
+        start = state.save()
+        for run in runs:
+            state.load(start)
+            self._made[run] = {literal for index in run for literal in state.apply(machine.actions[index])}
         self._making: dict[int, list[_Run]] = defaultdict(list)
         for run in sorted(runs, key=len):
             for literal in self._made[run]:
@@ -43,41 +76,37 @@ class _Leads:
         self._following: dict[int, list[int]] = defaultdict(list)
         self._spontaneous: list[int] = []
         for index, action in enumerate(machine.actions):
-            awaited = [lit for lit in action.when if abs(lit) in machine.gates or not machine.holds_initially(lit)]
-            if action.effects and awaited:
-                self._following[awaited[0]].append(index)
+            if action.effects and (awaited := awaited_by(machine, action)):
+                self._following[awaited].append(index)
             elif action.effects:
                 self._spontaneous.append(index)
 
-    def behind(self, breaches: Sequence[Breach]) -> Iterator[Lead]:
-        worst = sorted(breaches, key=lambda breach: -breach.fallen)
-        leads = list(dict.fromkeys(self._runs_for(breach) for breach in worst[: 4 * BREACHES]))
-        tried = set[frozenset[_Run]]()
-        for count in _COMPANIONS:
-            for runs in leads[:BREACHES]:
-                chosen = (*self._companions(runs)[:count], *reversed(runs))
-                if chosen and frozenset(chosen) not in tried:
-                    tried.add(frozenset(chosen))
-                    yield self._part(chosen)
-
-    def _runs_for(self, breach: Breach) -> tuple[_Run, ...]:
+    def runs_for(self, breach: Breach) -> tuple[_Run, ...]:
         """A run that takes the action or prepares it, and one for each further thing that the breach needs."""
         action = self._machine.actions[breach.action]
         made = {literal for literal, _ in action.effects}
         needed = [*action.when, *(-literal for literal in breach.guess if -literal not in made)]
         needed = [literal for literal in needed if literal in self._making]
+        broken = [-literal for literal in breach.guess if -literal in made]
         taking = [run for run in self._made if breach.action in run]
         first = taking or [run for literal in needed or made for run in self._making.get(literal, ())]
         if not first:
             return ()
-        runs = [min(first, key=lambda run: (-len(self._made[run].intersection(needed)), len(run)))]
+        read = self._machine.support(action.guard_literals())
+
+        def misfit(run: _Run) -> tuple[int, int]:
+            """How far the run is from the state in which the guess broke, in what the action reads."""
+            own = {literal for literal in self._made[run] if abs(literal) in read and literal in self._making}
+            return len(own - breach.moved) - len(self._made[run] & breach.moved), len(run)
+
+        runs = [min(first, key=lambda run: (-len(self._made[run].intersection([*needed, *broken])), misfit(run)))]
         for literal in needed:
             is_prepared = literal in action.when and literal in self._made[runs[0]]
             if not is_prepared and not any(literal in self._made[run] for run in runs[1:]):
-                runs += [run for run in self._making[literal] if run not in runs][:1]
+                runs += sorted((run for run in self._making[literal] if run not in runs), key=misfit)[:1]
         return tuple(runs)
 
-    def _companions(self, runs: Sequence[_Run]) -> list[_Run]:
+    def companions(self, runs: Sequence[_Run]) -> list[_Run]:
         """Other runs, each of which meets these where the ones before it do not."""
         shared = {literal for run in runs for literal in self._made[run] if literal in self._making}
         met, found = Counter[int](), list[_Run]()
@@ -94,7 +123,7 @@ class _Leads:
             met.update(self._made[best] & shared)
         return found
 
-    def _part(self, runs: Sequence[_Run]) -> Lead:
+    def part(self, runs: Sequence[_Run]) -> Lead:
         machine = self._machine
         taken = [index for run in runs for index in run]
         near = machine.support(lit for index in taken for lit in machine.actions[index].when)

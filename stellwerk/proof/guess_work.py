@@ -1,111 +1,122 @@
 """Checks the machine's guesses by induction, and looks for the accident behind those that fall."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 
 from stellwerk.machine.transition_system import Case, Machine
 from stellwerk.proof.bounded_search import BoundedSearch
-from stellwerk.proof.breach_search import BREACHES, Lead, leads_from
+from stellwerk.proof.breach_search import BREACHES, Lead, Leads
+from stellwerk.proof.effort import Effort
 from stellwerk.proof.induction import Induction
-from stellwerk.proof.suggested_runs import interleave_suggestions
+from stellwerk.proof.lanes.swarm import Swarm
 from stellwerk.proof.verdicts import Outcome, Verdicts, shortest_of_each_sort
-from stellwerk.solver.sat import Deadline
 
-# With more actions than this, one question about a part takes as long as the whole proof of a correct station.
-_LARGE = 1_000
 # Past this many fallen guesses, times the actions of the machine, a fault is looked for.
 _PATIENCE = 30_000
-_ANSWERS_IN_A_ROUND = 8
-_MOST_PASSES = 3
-_MOST_FALLEN = 300
+_FIRST_ANSWERS = 8
 _SWEEPS = 3
 _TRACES_FROM_A_LEAD = 25
-
-
-def is_large(machine: Machine) -> bool:
-    return len(machine.actions) > _LARGE
+_SWARMED_ACTIONS = 4_000
+_BARREN_GENERATIONS = 2
 
 
 class GuessWork:
-    def __init__(
-        self, machine: Machine, verdicts: Verdicts, deadline: Deadline, report: Callable[[str], None], first_fault: bool
-    ) -> None:
+    def __init__(self, machine: Machine, verdicts: Verdicts, effort: Effort, report: Callable[[str], None]) -> None:
         self._machine = machine
         self._verdicts = verdicts
-        self._deadline = deadline
+        self._effort = effort
+        self._deadline = effort.deadline
         self._report = report
-        self._first_fault = first_fault
         self._faulty_actions: set[int] = set()
+        self._has_suggestions = any(prop.suggestion for prop in machine.properties)
+        self._leads: Leads | None = None
+        self._swarms: list[tuple[set[int], Swarm]] = []
 
     @property
     def has_found_a_fault(self) -> bool:
         return bool(self._faulty_actions)
 
     def run(self) -> None:
-        """In a large machine a fault fells guess after guess, which is slow to follow. So it is looked for early."""
-        verdicts, machine = self._verdicts, self._machine
-        induction, has_searched = verdicts.invariant.trying(machine.guesses), False
-        is_hasty = is_large(machine) or self._first_fault
-        leads: Iterator[Lead] | None = None
+        """A fault fells guess after guess, which is slow to follow. So it is looked for as soon as that begins."""
+        verdicts, machine, effort = self._verdicts, self._machine, self._effort
+        self._report("checking invariants")
+        induction = verdicts.invariant.trying(machine.guesses)
+        with effort.first_pass():
+            induction.next_round(_FIRST_ANSWERS if self._has_suggestions else None)
+        if induction.breaches and self._has_suggestions:
+            self._leads = Leads(machine, induction.breaches)
+        searches, since = 0, self._deadline.spent
         while not induction.is_settled:
-            if verdicts.is_faulty and (self._first_fault or (is_large(machine) and _is_lost(induction))):
-                return
+            is_costly = self._deadline.spent - since > effort.of_a_proof // 8 * 8**searches
+            is_wide = not searches and len(induction.dropped) * len(machine.actions) > _PATIENCE
+            if self._leads and induction.breaches and (is_costly or is_wide) and not (searches and verdicts.is_faulty):
+                with effort.share(1 / 2):
+                    self._search(induction, self._leads)
+                searches, since = searches + 1, self._deadline.spent
             self._report("checking invariants")
-            induction.next_round(_ANSWERS_IN_A_ROUND * (4 if has_searched else 1) if is_hasty else None)
-            leads = leads or leads_from(machine, induction.breaches)
-            if is_hasty and not has_searched and len(induction.dropped) * len(machine.actions) > _PATIENCE:
-                has_searched = True
-                self._follow(islice(leads, BREACHES))
-            elif has_searched and len(induction.dropped) > _MOST_FALLEN and induction.passes > _MOST_PASSES:
-                self._follow_until_a_fault(leads)
+            induction.next_round()
         verdicts.exclude_after(induction, verdicts.open())
-        if not leads or not self._open_hazards():
+        if self._leads and self._open_hazards() and not (searches and verdicts.is_faulty):
+            self._follow(islice(self._leads.parts, BREACHES))
+
+    def swarm(self, outcomes: Sequence[Outcome], around: Sequence[Case], most_generations: int) -> None:
+        """Random runs in the part of the machine around the cases, for as long as they settle something."""
+        if not self._has_suggestions:
             return
-        if not has_searched:
-            self._follow(islice(leads, BREACHES))
-        if is_large(machine):
-            self._follow_until_a_fault(leads)
-        if not verdicts.is_faulty:
-            self._report("running routes against each other")
-            suspects = {abs(literal) for number in induction.dropped for literal in induction.clauses.all[number]}
-            interleave_suggestions(machine, verdicts, suspects, self._deadline)
+        self._report("running trains at random")
+        swarm, barren = self._swarm_around(around), 0
+        for _ in range(most_generations):
+            if not (left := len(self._verdicts.open(outcomes))) or barren == _BARREN_GENERATIONS:
+                return
+            swarm.fly(outcomes)
+            barren = barren + 1 if len(self._verdicts.open(outcomes)) == left else 0
+
+    def _swarm_around(self, cases: Sequence[Case]) -> Swarm:
+        machine, dependencies = self._machine, self._verdicts.dependencies
+        is_whole = len(machine.actions) <= 2 * _SWARMED_ACTIONS
+        for variables, swarm in self._swarms:
+            if is_whole or variables >= dependencies.of_cubes(cases):
+                return swarm
+        part = None if is_whole else dependencies.around(cases, _SWARMED_ACTIONS)
+        suspects = self._leads.suspects if self._leads else []
+        actions = sorted(set(part.actions).union(*suspects)) if part else range(len(machine.actions))
+        swarm = Swarm(machine, actions, suspects, self._verdicts, self._deadline)
+        self._swarms.append((set(part.variables if part else ()), swarm))
+        return swarm
+
+    def _search(self, induction: Induction, leads: Leads) -> None:
+        self._follow(islice(leads.parts, BREACHES))
+        around = [Case(tuple(breach.guess), breach.action) for breach in induction.breaches[:BREACHES]]
+        if not self._verdicts.is_faulty:
+            self.swarm(self._verdicts.outcomes, around, 1)
+        if self._verdicts.is_faulty:
+            self.swarm(self._verdicts.outcomes, around, 1_000)
 
     def _open_hazards(self) -> list[Outcome]:
         return [outcome for outcome in self._verdicts.open() if not outcome.property.possible]
 
-    def _follow_until_a_fault(self, leads: Iterator[Lead]) -> None:
-        while not self.has_found_a_fault and (lead := next(leads, None)):
-            self._follow([lead])
-
     def _follow(self, leads: Iterable[Lead]) -> None:
         for part, possible in leads:
+            self._deadline.spend(100 * len(part.actions) + 10 * len(self._machine.properties))
             # A lead that lies where a fault has been found is most likely a second way to the same fault.
             if 3 * len(self._faulty_actions.intersection(part.actions)) > len(part.actions):
                 continue
             self._report("searching where an invariant fails")
             cases = {o: list(filter(possible.reaches, o.property.cases)) for o in self._open_hazards()}
             search, found = BoundedSearch(self._machine, part, self._deadline), list[Outcome]()
-            while not found and search.sweeps < _SWEEPS:
+            while not found and search.sweeps < _SWEEPS and any(cases.values()):
                 search.deepen(search.sweeps + 1, is_ordered=True)
-                found = self._reach_each(search, cases)
+                with self._effort.share(1 / 4):
+                    self._reach_each(search, cases, found)
             self._faulty_actions.update(part.actions if found else ())
-            if found and self._first_fault:
-                return
-            for outcome in shortest_of_each_sort(found):
-                if run := search.shorter(cases[outcome], len(outcome.run or ()), 1)[1]:
-                    self._verdicts.reach(outcome, run)
+            with self._effort.share(1 / 2):
+                for outcome in shortest_of_each_sort(found):
+                    if run := search.shorter(cases[outcome], len(outcome.run or ()), 1)[1]:
+                        self._verdicts.reach(outcome, run)
 
-    def _reach_each(self, search: BoundedSearch, cases: Mapping[Outcome, Sequence[Case]]) -> list[Outcome]:
-        found: list[Outcome] = []
-        for _ in range(1 if self._first_fault else _TRACES_FROM_A_LEAD):
+    def _reach_each(self, search: BoundedSearch, cases: Mapping[Outcome, Sequence[Case]], found: list[Outcome]) -> None:
+        for _ in range(_TRACES_FROM_A_LEAD):
             left = [outcome for outcome in self._verdicts.open(cases) if cases[outcome]]
             if (run := search.find([case for outcome in left for case in cases[outcome]], 2)) is None:
                 break
             found += self._verdicts.reach_any(left, run)
-        return found
-
-
-def _is_lost(induction: Induction) -> bool:
-    """Whether a known fault has made the rest of the induction cost more than it can prove."""
-    has_spread = len(induction.dropped) > _MOST_FALLEN and induction.share_waiting > 1 / 2
-    return has_spread or induction.passes > _MOST_PASSES

@@ -4,36 +4,40 @@ Actions are checked in batches. A batch has a small solver of its own that holds
 sound, because it assumes less than the whole invariant. It is checked again whenever one of those is dropped.
 """
 
-import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import filterfalse
 from typing import NamedTuple
 
-from stellwerk.machine.transition_system import Action, Case, Clause, Machine
+from stellwerk.machine.transition_system import Case, Clause, Machine
 from stellwerk.proof.clause_shortcuts import ClauseShortcuts
 from stellwerk.proof.cone_of_influence import Dependencies
+from stellwerk.proof.lanes.breaches import Breach, spread
+from stellwerk.proof.lanes.many_states import Rules
 from stellwerk.proof.locality import Clauses, batches, union_of
-from stellwerk.proof.random_runs import Samples, random_run
 from stellwerk.proof.symbolic_state import SymbolicState
 from stellwerk.proof.two_cores import map_on_two_cores
-from stellwerk.runtime.state import State
 from stellwerk.solver.logic import TRUE, Logic
 from stellwerk.solver.sat import Deadline
 
 _BATCH = 900
 _GOALS_IN_A_BATCH = 200
-_PASSES = 3
+_WORK_FOR_AN_ACTION = 50
+_WORK_FOR_A_GOAL = 200
 
 
-class Breach(NamedTuple):
-    """An action that breaks a guess, and how many guesses fell with it. It may be where a fault begins."""
-
-    action: int
-    guess: Clause
-    fallen: int
+class _Answer(NamedTuple):
+    broken: set[int]
+    breaches: list[Breach]
+    work: int
 
 
 class Induction:
-    """The work on some guesses, round by round. Once it `is_settled`, those that are left are inductive."""
+    """The work on some guesses, round by round. Once it `is_settled`, those that are left are inductive.
+
+    While guesses fall, a round checks only the actions that touch them. Each batch that assumed one is checked whole
+    at the end.
+    """
 
     def __init__(
         self, dependencies: Dependencies, clauses: Clauses, first_guess: int, deadline: Deadline, thorough: bool
@@ -42,92 +46,95 @@ class Induction:
         self._deadline = deadline
         self.clauses = clauses
         self._first_guess = first_guess
-        first = [first_guess]
-        variables = {
-            index: [*[abs(literal) for literal, _ in action.effects], *dependencies.reads(index)]
+        self._thorough = thorough
+        guessed = {-literal for literal, numbers in clauses.containing.items() if numbers[-1:] >= [first_guess]}
+        self._variables = {
+            index: [*map(abs, made), *dependencies.reads(index)]
             for index, action in enumerate(self._machine.actions)
-            if any(clauses.containing[-literal][-1:] >= first for literal, _ in action.effects)
+            if not guessed.isdisjoint(made := [effect[0] for effect in action.effects])
         }
-        self._batches = batches(variables, _BATCH)
-        self._contexts = [
-            set(range(len(clauses.all))) if thorough else clauses.near(union_of(variables, batch))
-            for batch in self._batches
-        ]
-        self._waiting = list(range(len(self._batches)))
+        self._batches = batches(self._variables, _BATCH)
+        self._unchecked = set(range(len(self._batches)))
+        self._touched: dict[int, list[int]] = {}
         self.dropped: set[int] = set()
         self.breaches: list[Breach] = []
         """Those of the latest round."""
-        self.passes = 0.0
-        """The work so far, where 1 is to check every action once."""
+
+    @cached_property
+    def _rules(self) -> Rules:
+        return Rules(self._machine)
 
     @property
     def is_settled(self) -> bool:
-        return not self._waiting
-
-    @property
-    def share_waiting(self) -> float:
-        return len(self._waiting) / max(len(self._batches), 1)
+        return not self._unchecked
 
     def next_round(self, most_answers: int | None = None) -> None:
-        """Check each batch that waits. One that has broken guesses `most_answers` times is left for the next round."""
-        found = map_on_two_cores(lambda number: self._broken_by(number, most_answers), self._waiting)
-        self.passes += self.share_waiting
-        self.breaches = [breach for _, breaches in found for breach in breaches]
-        broken = set[int]().union(*[numbers for numbers, _ in found])
-        self._waiting = [number for number, used in enumerate(self._contexts) if not used.isdisjoint(broken)]
-        for number in self._waiting:
-            self._contexts[number] -= broken
-        self.clauses.remove(broken)
+        """A batch that has broken guesses `most_answers` times is left for the next round."""
+        self._deadline.spend(0)
+        asked = self._touched or {batch: self._batches[batch] for batch in sorted(self._unchecked)}
+        found = map_on_two_cores(lambda batch: self._broken_by(batch, asked[batch], most_answers), list(asked))
+        self._unchecked -= {batch for batch, actions in asked.items() if len(actions) == len(self._batches[batch])}
+        self.breaches = [breach for answer in found for breach in answer.breaches]
+        self._touched = {}
+        if broken := set[int]().union(*[answer.broken for answer in found]):
+            self._drop(broken)
+        self._deadline.spent += sum(answer.work for answer in found)
+
+    def _drop(self, broken: set[int]) -> None:
+        clauses = self.clauses
+        spoken_of = clauses.variables_of(broken)
+        assuming = clauses.variables_of(clauses.mentioning(spoken_of))
+        for batch, actions in enumerate(self._batches):
+            if self._thorough or not all(assuming.isdisjoint(self._variables[index]) for index in actions):
+                self._unchecked.add(batch)
+                if touched := [index for index in actions if not spoken_of.isdisjoint(self._variables[index])]:
+                    self._touched[batch] = touched if 2 * len(touched) < len(actions) else actions
+        clauses.remove(broken)
         self.dropped |= broken
 
-    def _broken_by(self, batch: int, most_answers: int | None) -> tuple[set[int], list[Breach]]:
-        """The guesses that an action of the batch can make false in a state where all of its context holds."""
-        machine, clauses = self._machine, self.clauses
-        shortcuts, now = ClauseShortcuts(machine, clauses), SymbolicState(Logic(self._deadline), machine)
-        questions = []
-        for index in self._batches[batch]:
-            self._deadline.check()
-            action = machine.actions[index]
-            if doubtful := shortcuts.doubtful(action, self._first_guess):
-                spoken_of = {abs(literal) for number in doubtful for literal in clauses.all[number]}
-                allowed, after = now.chosen(action), now.after([(TRUE, action)], spoken_of.__contains__)
-                after |= {-variable: -literal for variable, literal in after.items()}
-                for number in doubtful:
-                    false = [-(after.get(literal) or now[literal]) for literal in clauses.all[number]]
-                    questions.append((index, number, [allowed, *[literal for literal in false if literal != TRUE]]))
-        if questions:
-            _assume(now, clauses, self._contexts[batch])
-        standing, breaches, chance = {number for _, number, _ in questions}, list[Breach](), random.Random(0)
-        broken, actions = set[int](), [machine.actions[index] for index in self._batches[batch]]
-        states: list[bytes] = []
-        for index, number, question in questions:
-            if number in standing and len(breaches) != most_answers and now.logic.solve(question):
-                states += (successors := self._successors(now, actions, chance))
-                samples = Samples(successors)
-                fallen = {other for other in standing if samples.refute(clauses.all[other])}
-                if number not in fallen:
-                    raise AssertionError("the solver breaks a guess, and the runtime does not")
-                standing -= fallen
-                broken |= fallen
-                breaches.append(Breach(index, clauses.all[number], len(fallen)))
-        if states:
-            samples, guesses = Samples(states), (n for n in self._contexts[batch] if n >= self._first_guess)
-            broken.update(number for number in guesses if samples.refute(clauses.all[number]))
-        return broken, breaches
+    def _broken_by(self, batch: int, asked: Sequence[int], most_answers: int | None) -> _Answer:
+        """The guesses that one of the actions can make false in a state where all of the batch's context holds."""
+        machine, clauses, tally = self._machine, self.clauses, self._deadline.tally()
+        shortcuts, doubtful = ClauseShortcuts(machine, clauses), {}
+        for index in asked:
+            tally.check()
+            if numbers := shortcuts.doubtful(machine.actions[index], self._first_guess):
+                doubtful[index] = numbers
+        if not doubtful:
+            return _Answer(set(), [], _WORK_FOR_AN_ACTION * len(asked))
+        now = SymbolicState(Logic(tally), machine)
+        near = clauses.everything() if self._thorough else clauses.near(union_of(self._variables, self._batches[batch]))
+        _assume(now, clauses, near)
+        broken, breaches = _ask(now, clauses, doubtful, most_answers)
+        if breaches:
+            guesses = {number: clauses.all[number] for number in near if number >= self._first_guess}
+            fallen, breaches = spread(self._rules, breaches, self._batches[batch], guesses, tally)
+            broken |= fallen
+        return _Answer(broken, breaches, tally.spent + _WORK_FOR_AN_ACTION * len(asked) + 2 * len(near))
 
-    def _successors(self, now: SymbolicState, actions: Sequence[Action], chance: random.Random) -> list[bytes]:
-        """States that follow the solver's answer. What is inductive holds in them all, so one answer drops many."""
-        holds, state = now.logic.model(), State(self._machine)
-        gates = self._machine.gates
-        state.assign([v if holds(literal) else -v for v, literal in now.literals.items() if v not in gates])
-        start, states = state.save(), []
-        for action in filter(state.allows, actions):
-            state.apply(action)
-            states.append(state.save())
-            state.load(start)
-        state.load(chance.choice(states))
-        states += random_run(state, actions, _PASSES, chance)
-        return states
+
+def _ask(
+    now: SymbolicState, clauses: Clauses, doubtful: Mapping[int, Sequence[int]], most_answers: int | None
+) -> tuple[set[int], list[Breach]]:
+    """Asks the solver, for each action, about each of the clauses that it might break."""
+    machine, logic, broken, breaches = now.machine, now.logic, set[int](), list[Breach]()
+    for index, numbers in doubtful.items():
+        if len(breaches) == most_answers:
+            break
+        allowed = now.chosen(action := machine.actions[index])
+        after = now.after([(TRUE, action)], clauses.variables_of(numbers).__contains__)
+        after |= {-variable: -literal for variable, literal in after.items()}
+        failing = {n: [-(after.get(literal) or now[literal]) for literal in clauses.all[n]] for n in numbers}
+        for number, false in failing.items():
+            if number not in broken and len(breaches) != most_answers and logic.solve((allowed, *false)):
+                holds = logic.model()
+                state = (v if holds(literal) else -v for v, literal in now.literals.items() if v not in machine.gates)
+                moved = frozenset(filterfalse(machine.holds_initially, state))
+                breaches.append(Breach(index, clauses.all[number], moved))
+                broken.update(other for other, literals in failing.items() if all(map(holds, literals)))
+        # The solver may now forget this action.
+        logic.require((-allowed,))
+    return broken, breaches
 
 
 class Invariant:
@@ -170,15 +177,14 @@ class Invariant:
         shortcuts = ClauseShortcuts(machine, known)
 
         def excluded_among(batch: list[int]) -> list[int]:
-            now = SymbolicState(Logic(self._deadline), machine)
+            now = SymbolicState(Logic(self._deadline.tally()), machine)
             asked = {index: [now.reached([c]) for c in goals[index] if not shortcuts.excludes(c)] for index in batch}
             if doubtful := [index for index in batch if asked[index]]:
-                _assume(
-                    now, known, set(range(len(known.all))) if thorough else known.near(union_of(variables, doubtful))
-                )
+                _assume(now, known, known.everything() if thorough else known.near(union_of(variables, doubtful)))
             return [index for index in batch if all(now.logic.solve((literal,)) is False for literal in asked[index])]
 
         self._deadline.check()
+        self._deadline.spent += _WORK_FOR_A_GOAL * len(goals) + len(known.all)
         groups = batches(variables, max(len(goals), 1) if thorough else _GOALS_IN_A_BATCH)
         excluded = set[int]().union(*map_on_two_cores(excluded_among, groups))
         return [index in excluded for index in range(len(goals))]

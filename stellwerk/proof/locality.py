@@ -12,10 +12,12 @@ class Clauses:
     def __init__(self, clauses: Iterable[Clause] = ()) -> None:
         self.all: list[Clause] = []
         self.containing: dict[int, list[int]] = defaultdict(list)
+        """It keeps those that were removed, so that what was near stays near."""
         self.partners: dict[int, dict[int, int]] = defaultdict(dict)
         """For each literal, the other literal and the number of each clause of two that contains it."""
         self.others: dict[int, list[int]] = defaultdict(list)
         """For each literal, the clauses of any other length that contain it."""
+        self._removed: set[int] = set()
         self.extend(clauses)
 
     def extend(self, clauses: Iterable[Clause]) -> None:
@@ -33,17 +35,22 @@ class Clauses:
                     containing[literal].append(number)
 
     def remove(self, numbers: Set[int]) -> None:
+        self._removed |= numbers
         for literal in set().union(*[self.all[number] for number in numbers]):
-            self.containing[literal] = [number for number in self.containing[literal] if number not in numbers]
             self.others[literal] = [number for number in self.others[literal] if number not in numbers]
             self.partners[literal] = {other: n for other, n in self.partners[literal].items() if n not in numbers}
 
     def near(self, variables: Iterable[int]) -> set[int]:
         """Those that mention one of the variables, and those that share a variable with them."""
-        literals = set().union(*[self.all[number] for number in self._mentioning(variables)])
-        return self._mentioning({abs(literal) for literal in literals})
+        return self.mentioning(self.variables_of(self.mentioning(variables))) - self._removed
 
-    def _mentioning(self, variables: Iterable[int]) -> set[int]:
+    def everything(self) -> set[int]:
+        return set(range(len(self.all))) - self._removed
+
+    def variables_of(self, numbers: Iterable[int]) -> set[int]:
+        return set(map(abs, set().union(*map(self.all.__getitem__, numbers))))
+
+    def mentioning(self, variables: Iterable[int]) -> set[int]:
         containing = self.containing
         return set().union(*[containing[literal] for variable in variables for literal in (variable, -variable)])
 

@@ -15,6 +15,8 @@ from stellwerk.proof.symbolic_state import SymbolicState
 from stellwerk.solver.logic import Logic
 from stellwerk.solver.sat import Deadline
 
+_WORK_FOR_A_QUERY = 60
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -33,6 +35,7 @@ class Pdr:
     def __init__(self, machine: Machine, part: Cone, invariant: Iterable[Clause], deadline: Deadline) -> None:
         self._machine = machine
         self._variables = part.variables
+        self._deadline = deadline
         self._logic = logic = Logic(deadline)
         self._now = now = SymbolicState(logic, machine)
         self._choices = [(now.chosen(machine.actions[index]), index) for index in part.actions]
@@ -66,6 +69,7 @@ class Pdr:
 
     def _solve(self, level: int, assumptions: Sequence[int]) -> bool:
         self._queries_left -= 1
+        self._deadline.spend(_WORK_FOR_A_QUERY)
         answer = self._logic.solve([*self._active[level:], *assumptions], effort=20)
         if answer is None or self._queries_left < 0:
             raise _OutOfEffort

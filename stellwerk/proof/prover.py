@@ -1,7 +1,8 @@
 """Which method is tried on which property, and for how long."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Literal
 
@@ -9,21 +10,23 @@ from stellwerk.machine.transition_system import Clause, Machine, Property
 from stellwerk.model.diagnostics import FOUND
 from stellwerk.proof.bounded_search import BoundedSearch
 from stellwerk.proof.cone_of_influence import Cone, narrowed
-from stellwerk.proof.guess_work import GuessWork, is_large
+from stellwerk.proof.effort import Effort
+from stellwerk.proof.guess_work import GuessWork
+from stellwerk.proof.lanes.causal_order import CausalOrder
 from stellwerk.proof.pdr import Pdr
 from stellwerk.proof.random_runs import sampled_guesses
 from stellwerk.proof.shortening import Shortener
 from stellwerk.proof.suggested_runs import follow_suggestions
 from stellwerk.proof.verdicts import Outcome, Verdict, Verdicts, shortest_of_each_sort, sort_of
-from stellwerk.solver.sat import Deadline, OutOfTime, start_afresh
+from stellwerk.solver.sat import Deadline, OutOfTime, OutOfWork
 
-__all__ = ["Outcome", "Proof", "Verdict", "prove"]
+__all__ = ["PATIENCE", "Outcome", "Proof", "Verdict", "prove"]
 
 _FIRST_PART = 500
 _SAMPLED_VARIABLES = 300
-# Once a fault is known, the other properties get this much work: questions, times the actions of their part.
-_WORK_AFTER_A_FAULT = 40_000
-_WORK_FOR_SHORTENING = 2_500
+# With more actions than this, one question about a part takes as long as the whole proof of a correct station.
+_LARGE = 1_000
+PATIENCE = 6
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,16 +44,17 @@ def prove(
     progress: Callable[[str], None] = lambda _: None,
     first_fault: bool = False,
     is_aside: bool = False,
+    patience: float = PATIENCE,
 ) -> Proof:
     """Decide as much as the deadline allows, or stop at the `first_fault`. Ctrl-C ends the work like the deadline.
 
+    Once a fault is known, the other properties get the work of `patience` proofs.
     In a large machine, a question that `is_aside` from safety gets one round of each method.
     """
-    start_afresh()
-    prover = _Prover(machine, deadline, progress, first_fault)
+    prover = _Prover(machine, Effort(machine, deadline, 0 if first_fault else patience), progress)
     stopped: Literal["", "timeout", "interrupted"] = ""
     try:
-        prover.decide(is_aside)
+        prover.decide(first_fault, is_aside)
         if not first_fault:
             prover.shorten(insists_on_shortest)
     except OutOfTime:
@@ -61,57 +65,71 @@ def prove(
 
 
 class _Prover:
-    def __init__(
-        self, machine: Machine, deadline: Deadline, progress: Callable[[str], None], first_fault: bool
-    ) -> None:
-        self.verdicts = Verdicts(machine, deadline)
+    def __init__(self, machine: Machine, effort: Effort, progress: Callable[[str], None]) -> None:
+        self.verdicts = Verdicts(machine, effort.deadline, effort.note_fault)
         self._machine = machine
-        self._deadline = deadline
+        self._effort = effort
+        self._deadline = effort.deadline
         self._progress = progress
         self._dependencies = self.verdicts.dependencies
-        self._work_left = 0 if first_fault else _WORK_AFTER_A_FAULT
-        self._first_fault = first_fault
         self._has_short_traces = False
         self._has_told = False
-        self._is_large = is_large(machine)
+        self._has_suggestions = any(prop.suggestion for prop in machine.properties)
+        self._is_large = len(machine.actions) > _LARGE
 
-    def decide(self, is_aside: bool) -> None:
-        verdicts = self.verdicts
+    def decide(self, first_fault: bool, is_aside: bool) -> None:
+        verdicts, work = self.verdicts, GuessWork(self._machine, self.verdicts, self._effort, self._report)
         self._report("running the routes")
         follow_suggestions(self._machine, verdicts, self._deadline)
-        if verdicts.open() and (self._work_left or not verdicts.is_faulty):
-            work = GuessWork(self._machine, verdicts, self._deadline, self._report, self._first_fault)
+        if not verdicts.open() or (first_fault and verdicts.is_faulty):
+            return
+        try:
             work.run()
+            for round_ in range(1) if is_aside and self._is_large else count():
+                if not verdicts.open():
+                    return
+                self._round(round_, work)
+        except OutOfWork:
+            if not first_fault and not verdicts.invariant.known.all:
+                verdicts.exclude([], verdicts.open())
+        finally:
             self._has_short_traces = work.has_found_a_fault
-        for round_ in range(1) if is_aside and self._is_large else count():
-            if not verdicts.open() or not self._may_spend(0):
-                return
-            for part, outcomes in self._parts(verdicts.open(), _FIRST_PART << round_):
+
+    def _round(self, round_: int, work: GuessWork) -> None:
+        verdicts = self.verdicts
+        for part, outcomes in self._parts(verdicts.open(), _FIRST_PART << round_):
+            with self._effort.share(1 / 2):
+                work.swarm(verdicts.outcomes, outcomes[0].property.cases, 1_000 if verdicts.is_faulty else 1 << round_)
+            with self._effort.share(1 / 3):
                 self._search(part, outcomes, round_)
-                if round_:
-                    self._search_narrowly(part, outcomes, round_)
-                if round_ == 2 and len(part.variables) <= _SAMPLED_VARIABLES and verdicts.open(outcomes):
-                    self._report("guessing invariants")
-                    sampled = sampled_guesses(self._machine, part, self._deadline)
-                    verdicts.exclude([*self._machine.guesses, *sampled], verdicts.open(outcomes))
-                self._pdr(part, outcomes, 150 * 4**round_)
+            if round_:
+                self._search_narrowly(part, outcomes, round_)
+            if round_ == 2 and len(part.variables) <= _SAMPLED_VARIABLES and verdicts.open(outcomes):
+                self._report("guessing invariants")
+                sampled = sampled_guesses(self._machine, part, self._deadline)
+                verdicts.exclude([*self._machine.guesses, *sampled], verdicts.open(outcomes))
+            self._pdr(part, outcomes, 150 * 4**round_)
 
     def shorten(self, insists: Callable[[Property], bool]) -> None:
         """Shortens each trace that must be the shortest; then the shortest counterexample of each sort, which is the
         one shown; then others, while the work lasts."""
-        shortener = Shortener(self._dependencies, self._deadline)
-        work_left = _WORK_FOR_SHORTENING if not self._is_large else 0 if self._has_short_traces else 1
         found = sorted((o for o in self.verdicts.outcomes if o.run), key=lambda outcome: len(outcome.trace))
-        faults = [outcome for outcome in found if not outcome.property.possible]
-        chosen = [*(o for o in found if insists(o.property)), *shortest_of_each_sort(faults), *faults]
-        for outcome in dict.fromkeys(chosen):
-            prop = outcome.property
-            if insists(prop) or work_left > 0:
-                self._report(f"shortening the trace for: {prop.name}")
-                run, shortest, work = shortener.shortest(outcome.run or (), prop.cases, insists(prop))
-                work_left -= 0 if insists(prop) else work
-                if self.verdicts.reach(outcome, run, prune=False):
-                    outcome.shortest = shortest
+        faults = [outcome for outcome in found if not outcome.property.possible and not insists(outcome.property)]
+        self._effort.allow_shortening(without_limit=True)
+        for outcome in (outcome for outcome in found if insists(outcome.property)):
+            self._shorten(outcome, True)
+        self._effort.allow_shortening()
+        with suppress(OutOfWork):
+            if not (self._is_large and self._has_short_traces):
+                for outcome in dict.fromkeys([*shortest_of_each_sort(faults), *faults]):
+                    self._shorten(outcome, False)
+
+    def _shorten(self, outcome: Outcome, insist: bool) -> None:
+        self._report(f"shortening the trace for: {outcome.property.name}")
+        shortener = Shortener(self._dependencies, self._deadline)
+        run, shortest = shortener.shortest(outcome.run or (), outcome.property.cases, insist)
+        if self.verdicts.reach(outcome, run, prune=False):
+            outcome.shortest = shortest
 
     def _report(self, work: str) -> None:
         outcomes = self.verdicts.outcomes
@@ -121,16 +139,11 @@ class _Prover:
             self._progress(f"{FOUND}a run that violates: {first.property.name}")
         self._progress(f"{len(outcomes) - len(self.verdicts.open()):,} of {len(outcomes):,} settled; {work}")
 
-    def _may_spend(self, work: int) -> bool:
-        if not self.verdicts.is_faulty:
-            return True
-        self._work_left -= work
-        return self._work_left > 0 and not self._is_large
-
     def _parts(self, left: list[Outcome], size: int) -> Iterator[tuple[Cone, list[Outcome]]]:
         """The properties in groups that are near each other, each with its part of the machine."""
         dependencies = self._dependencies
-        while (left := self.verdicts.open(left)) and self._may_spend(0):
+        while left := self.verdicts.open(left):
+            self._deadline.spend(40 * size)
             if len(self._machine.actions) <= 2 * size:
                 yield dependencies.around([case for outcome in left for case in outcome.property.cases]), left
                 return
@@ -144,17 +157,21 @@ class _Prover:
 
         Sorts that have no trace yet are asked for first, since the work may run out.
         """
+        # Trains need few sweeps if their steps are offered in order.
+        if is_ordered := self._has_suggestions:
+            part = replace(part, actions=tuple(CausalOrder(self._machine, part.actions).actions()))
         verdicts, search, effort = self.verdicts, BoundedSearch(self._machine, part, self._deadline), 2**round_
-        for sweeps in (2, 4, 6) if round_ == 0 else (6 + 4 * round_,):
+        depths = (2, 4, 6) if round_ == 0 else (6 + 4 * round_,)
+        for sweeps in (depth // 2 for depth in depths) if is_ordered else depths:
             for new_sorts in (True, False):
                 while left := verdicts.open(outcomes):
                     if new_sorts:
                         told = {sort_of(outcome) for outcome in verdicts.outcomes if outcome.trace}
                         left = [outcome for outcome in left if sort_of(outcome) not in told]
-                    if not left or not self._may_spend(len(part.actions) * effort * sweeps // 3):
+                    if not left:
                         break
                     self._report("searching")
-                    search.deepen(sweeps)
+                    search.deepen(sweeps, is_ordered)
                     if not self._reach_any(search, left, effort):
                         break
 
@@ -178,11 +195,10 @@ class _Prover:
     def _pdr(self, part: Cone, outcomes: Sequence[Outcome], queries: int) -> None:
         verdicts, pdr = self.verdicts, None
         for outcome in outcomes:
-            if outcome.verdict == "undecided" and self._may_spend(0):
+            if outcome.verdict == "undecided":
                 self._report(f"proving: {outcome.property.name}")
                 pdr = pdr or Pdr(self._machine, part, verdicts.invariant.known.all, self._deadline)
                 answer = pdr.decide(outcome.property.cases, queries)
-                self._may_spend(len(part.actions) * (1 + answer.queries * len(part.actions) // 5_000))
                 if answer.run is not None:
                     verdicts.reach(outcome, answer.run)
                 elif answer.clauses is not None:

@@ -48,6 +48,7 @@ def sampled_guesses(machine: Machine, part: Cone, deadline: Deadline) -> list[Cl
     states = []
     for _ in range(_RUNS):
         deadline.check()
+        deadline.spend(2 * _PASSES * len(actions))
         states += random_run(State(machine), actions, _PASSES, chance)
     samples = Samples(states)
     literals = [sign * variable for variable in sorted(part.variables) for sign in (1, -1)]

@@ -19,12 +19,13 @@ class Shortener:
         self._dependencies = dependencies
         self._deadline = deadline
 
-    def shortest(self, run: Sequence[int], cases: Sequence[Case], insist: bool) -> tuple[Sequence[int], bool, int]:
-        """A run of the same length or less, whether it is certainly the shortest, and the size of the search."""
+    def shortest(self, run: Sequence[int], cases: Sequence[Case], insist: bool) -> tuple[Sequence[int], bool]:
+        """A run of the same length or less, and whether it is certainly the shortest."""
         part = self._dependencies.around(cases, _PART)
+        self._deadline.spend(20 * len(part.actions))
         # A long run from beyond the part is unlikely to have a shorter one within it, and showing that is slow.
         if not insist and len(run) > _SWEEPS and not set(run).issubset(part.actions):
-            return run, False, 0
+            return run, False
         search = BoundedSearch(self._dependencies.machine, part, self._deadline)
         # A shorter run has at most one step fewer than this one, and so needs no more sweeps than that.
         sweeps = min(_SWEEPS, len(run) - 1)
@@ -34,6 +35,6 @@ class Shortener:
             run = run if better is None else better
             sweeps = len(run) - 1
             if finished and search.sweeps >= sweeps:
-                return run, part.whole or not run, len(part.actions)
+                return run, part.whole or not run
             if not finished or sweeps * len(part.actions) > (_EXHAUSTIVE_IF_INSISTING if insist else _EXHAUSTIVE):
-                return run, False, len(part.actions)
+                return run, False

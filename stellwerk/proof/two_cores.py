@@ -10,8 +10,6 @@ from collections.abc import Callable, Sequence
 from multiprocessing import parent_process
 from typing import BinaryIO, NoReturn, TypeVar
 
-from stellwerk.solver.sat import start_afresh
-
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -22,14 +20,7 @@ def map_on_two_cores(work: Callable[[Item], Result], items: Sequence[Item]) -> l
     """`work` must change nothing that outlives it, since a copy of this process may do half of it."""
     if len(items) < _FEWEST_ITEMS:
         return [work(item) for item in items]
-
-    def answer(share: Sequence[Item]) -> list[Result]:
-        start_afresh()
-        results = [work(item) for item in share]
-        start_afresh()
-        return results
-
-    first, second = _together(lambda: answer(items[::2]), lambda: answer(items[1::2]))
+    first, second = _together(lambda: list(map(work, items[::2])), lambda: list(map(work, items[1::2])))
     return [(first, second)[index % 2][index // 2] for index in range(len(items))]
 
 
@@ -77,7 +68,7 @@ def _stop(child: int) -> None:
 
 
 def _may_fork() -> bool:
-    """Another thread might hold one of z3's locks, which a copy would wait for. The terminal's spinner does not."""
+    """Another thread might hold a lock that a copy would wait for. The terminal's spinner does not."""
     others = (thread for thread in threading.enumerate() if thread is not threading.current_thread())
     return (
         sys.platform == "linux"

@@ -1,6 +1,6 @@
 """The only two ways to a verdict: a run that the runtime replays, and an invariant that induction has checked."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,6 +12,8 @@ from stellwerk.proof.traces import Replayer
 from stellwerk.solver.sat import Deadline
 
 Verdict = Literal["proved", "violated", "undecided"]
+
+_WORK_FOR_PRUNING = 3
 
 
 @dataclass(slots=True, eq=False)
@@ -37,13 +39,15 @@ def shortest_of_each_sort(outcomes: Iterable[Outcome]) -> list[Outcome]:
 
 
 class Verdicts:
-    def __init__(self, machine: Machine, deadline: Deadline) -> None:
+    def __init__(self, machine: Machine, deadline: Deadline, on_fault: Callable[[], None] = lambda: None) -> None:
         self.outcomes = [Outcome(prop) for prop in machine.properties]
         self.dependencies = Dependencies(machine)
         self.invariant = Invariant(self.dependencies, deadline)
         self.is_faulty = False
         """Whether a trace shows something that must never happen."""
         self._replayer = Replayer(machine)
+        self._deadline = deadline
+        self._on_fault = on_fault
 
     def open(self, among: Iterable[Outcome] | None = None) -> list[Outcome]:
         return [outcome for outcome in (self.outcomes if among is None else among) if outcome.verdict == "undecided"]
@@ -54,12 +58,15 @@ class Verdicts:
         if not (case := self._replayer.case_reached(run, prop.cases)):
             return False
         if prune:
+            self._deadline.spent += _WORK_FOR_PRUNING * len(run) ** 2
             run = self._replayer.pruned(run, prop.cases)
             case = self._replayer.case_reached(run, prop.cases)
             assert case, "pruning keeps what the run reaches"
         outcome.run, outcome.trace, outcome.shortest = run, self._replayer.trace(run, case, prop), not run
         outcome.verdict = "proved" if prop.possible else "violated"
-        self.is_faulty |= not prop.possible
+        if not prop.possible and not self.is_faulty:
+            self.is_faulty = True
+            self._on_fault()
         return True
 
     def reach_any(self, outcomes: Sequence[Outcome], run: Sequence[int]) -> list[Outcome]:

@@ -84,7 +84,7 @@ sys.meta_path.insert(0, Finder())
 
 
 @pytest.mark.parametrize("program", [MODULE, SCRIPT], ids=["module", "script"])
-@pytest.mark.parametrize("module", ["stellwerk.cli.process", "typer", "stellwerk.cli.serve", "lark", "z3"])
+@pytest.mark.parametrize("module", ["stellwerk.cli.process", "typer", "stellwerk.cli.serve", "lark", "pysat"])
 def test_ctrl_c_during_an_import(write, tmp_path, program, module):
     write("sitecustomize.py", INTERRUPT_AT_IMPORT)
     ran = run("check", FRAME, "--json", program=program, env={"PYTHONPATH": str(tmp_path), "INTERRUPT_AT": module})

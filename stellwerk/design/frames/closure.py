@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from stellwerk.design.frames.composition import Composed, Composition, bits
-from stellwerk.design.frames.implication import LegalStates
+from stellwerk.design.frames.implication import LegalStates, all_follow
 from stellwerk.design.frames.partial_closure import partial_closure
 from stellwerk.model.levers import MOVING, NORMAL, REVERSED, Group, LeverLock
 from stellwerk.model.wording import natural
@@ -65,15 +65,13 @@ def closure_of(locks: Sequence[LeverLock]) -> Closure:
     groups = [derived(composed) for composed in sorted(composition.groups(), key=lambda found: found.generation)]
     written = {lock.group: index for index, lock in reversed(list(enumerate(locks)))}
     groups.sort(key=lambda item: (item.generation, written.get(item.group, 0)))
-    states = LegalStates(lock.group for lock in locks)
     if not complete:
-        size, small = partial_closure(levers, states)
+        size, small = partial_closure(levers, LegalStates(lock.group for lock in locks))
         wanted, known = set(small), {item.group for item in groups}
         kept = [item for item in groups if item.group in wanted]
         return Closure((*kept, *(Derived(group, None) for group in small if group not in known)), False, size)
-    for item in groups:
-        if item.parents and not states.forbid(item.group):
-            raise AssertionError(f"{item.group} was derived, but z3 finds a legal state that contains it")
+    if not all_follow([item.group for item in groups if item.parents], [lock.group for lock in locks]):
+        raise AssertionError("a group was derived, but z3 finds a legal state that contains it")
     return Closure(tuple(groups), True)
 
 

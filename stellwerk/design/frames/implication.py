@@ -9,6 +9,7 @@ from stellwerk.model.diagnostics import Finding
 from stellwerk.model.levers import NORMAL, REVERSED, Group, LeverLock
 from stellwerk.model.wording import listing
 from stellwerk.solver.sat import Deadline, Solver
+from stellwerk.solver.second_opinion import excludes_all
 
 
 class LegalStates:
@@ -41,6 +42,14 @@ class LegalStates:
         for switch, other in zip(switches, further, strict=True):
             self.solver.add([-switch, *(-atom for atom in self.atoms(other))])
         return self.solver.solve([*self.atoms(group), *switches]) is False
+
+
+def all_follow(groups: Sequence[Group], locks: Sequence[Group]) -> bool:
+    """Whether z3 agrees that the locks forbid each of the groups."""
+    states = LegalStates(())
+    cubes, clauses = list(map(states.atoms, groups)), [[-atom for atom in states.atoms(lock)] for lock in locks]
+    variables = states.solver.variables
+    return excludes_all([*clauses, *([normal, normal + 1] for normal in range(1, variables, 2))], cubes, variables)
 
 
 class Implications:

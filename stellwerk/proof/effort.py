@@ -1,0 +1,69 @@
+"""How much work goes into a machine that is known to be faulty. Until then, only the deadline ends the work."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from stellwerk.machine.transition_system import Machine
+from stellwerk.solver.sat import Deadline, OutOfWork
+
+# What a process spends on starting up, and on reading and building each action. A unit is about a microsecond.
+_START = 450_000
+_AN_ACTION = 60
+_MOST_FOR_PATIENCE = 18_000_000
+
+
+class Effort:
+    """With a `patience` of 1, a fault adds about as much work as the whole check takes without it."""
+
+    def __init__(self, machine: Machine, deadline: Deadline, patience: float) -> None:
+        self.deadline = deadline.tally()
+        self.of_a_proof = _START + _AN_ACTION * len(machine.actions)
+        self._patience = patience
+        self._first_pass = self._end = 0
+        self._is_faulty = False
+        self._shares: list[float] = []
+
+    def note_fault(self) -> None:
+        """The work that it took to find the fault counts, but some is always left."""
+        self._is_faulty = True
+        allowed = self._allowed()
+        self._end = max(self._first_pass + allowed, self.deadline.spent + allowed // 4)
+        self.deadline.most_work = self._end
+        for fraction in self._shares:
+            self._narrow(fraction)
+
+    @contextmanager
+    def first_pass(self) -> Iterator[None]:
+        """The first check of the guesses is never cut short. It shows what a proof of this machine costs."""
+        before, self.deadline.most_work = self.deadline.spent, None
+        yield
+        self._first_pass = self.deadline.spent - before
+        self.of_a_proof += self._first_pass * 2 // 3
+        if self._is_faulty:
+            self.note_fault()
+
+    @contextmanager
+    def share(self, fraction: float) -> Iterator[None]:
+        """Once a fault is known, the block ends when it has used this much of the work that is left."""
+        outer = self.deadline.most_work
+        self._shares.append(fraction)
+        self._narrow(fraction)
+        try:
+            yield
+        except OutOfWork:
+            pass
+        finally:
+            self._shares.pop()
+            if self._is_faulty:
+                self.deadline.most_work = self._end if outer is None else outer
+
+    def allow_shortening(self, without_limit: bool = False) -> None:
+        self.deadline.most_work = None if without_limit else self.deadline.spent + self._allowed() * 2 // 5
+
+    def _allowed(self) -> int:
+        once = self.of_a_proof
+        return int(min(self._patience * once, max(once, _MOST_FOR_PATIENCE)))
+
+    def _narrow(self, fraction: float) -> None:
+        if (most := self.deadline.most_work) is not None:
+            self.deadline.most_work = most - int((1 - fraction) * max(most - self.deadline.spent, 0))
