@@ -47,6 +47,8 @@ def read_station(
         data = unpacked_member(data, [known.archive_member for known in FORMATS if known.archive_member], file) or data
     if data.startswith((b"PK\x03\x04", workbooks.OLD_OFFICE_MARK)):
         return _within_limits(read_table(workbooks.from_workbook(data, file), about(), columns))
+    if not (encoding or stated_encoding(data)):
+        encoding = next((f.code_page for f in FORMATS if f.code_page and path.suffix.lower() in f.suffixes), None)
     encoding_used, is_guess = encoding_of(
         data, file, encoding, lambda: () if path.name == _BAHN_TABLE else _names_in(about())
     )
@@ -124,7 +126,7 @@ def _read_strange_table(
 
 
 def _sheets_of(text: str, file: str) -> Sequence[sheets.Sheet]:
-    if _IS_MARKUP.match(text):
+    if _IS_MARKUP.match(text) or any(known.begins and re.match(known.begins, text) for known in FORMATS):
         return ()
     if any(map(is_table, tables := sheets.from_markdown(text, file))):
         return tables
@@ -154,7 +156,7 @@ def _read_whole(text: str, file: str) -> Station:
     if re.match(r"\s*<[?!\w]", text):
         return _read_xml(text, file)
     for known in FORMATS:
-        if known.begins and re.match(known.begins, text):
+        if known.begins and (re.match(known.begins, text) or PurePath(file).suffix.lower() in known.suffixes):
             return known.read(text, file)
     try:
         return _within_limits(STW.read(text, file))

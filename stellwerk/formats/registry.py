@@ -28,6 +28,8 @@ class Format:
     suffixes: tuple[str, ...] = ()
     xml_roots: tuple[str, ...] = ()
     archive_member: str = ""
+    code_page: str = ""
+    """That of a file with one of the `suffixes`, if it is not Unicode."""
 
     def read(self, *source: object) -> Station:
         station: Station = resolve_name(f"stellwerk.formats.{self.name}.{self.reader}")(*source)
@@ -40,6 +42,8 @@ class Format:
 
 STW = Format("stw", "reader:read_stw", writer="writer:write_stw", suffixes=(".stw",))
 """Any text that is in no other format is read as this one."""
+
+_NXSYS = r"(?is)(?:\s|;[^\n]*+|#\|.*?\|#)*+\(\s*(?:route|layout|include|relay|timer|defrmacro|comment|forms)\s"
 
 FORMATS = (
     STW,
@@ -58,6 +62,7 @@ FORMATS = (
         archive_member="content.xml",
         suffixes=(".planpro", ".ppxml"),
     ),
+    Format("nxsys", "reader:read_nxsys", _NXSYS, suffixes=(".trk",), code_page="latin-1"),
     Format("swtbahn", "reader:read_swtbahn", r"(?:\s|#.*+)*+module\s+\w"),
     Format(
         "ts2", "reader:read_ts2", json_key="trackItems", archive_member="simulation.json", suffixes=(".json", ".ts2")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
+from stellwerk.model.relay_logic import RelayLogic
 from stellwerk.model.block_circuits import Apparatus
 from stellwerk.model.block_fields import BlockField
 from stellwerk.model.diagnostics import NOWHERE, Finding, Location
@@ -95,6 +96,7 @@ class Station:
     sequential_locks: tuple[SequentialLock, ...] = ()
     requires_flank: bool = False
     not_checked: tuple[NotChecked, ...] = ()
+    logic: RelayLogic | None = None
     columns: tuple[ColumnReading, ...] = field(default=(), compare=False)
 
     @property
@@ -104,8 +106,13 @@ class Station:
 
     @property
     def is_mechanical(self) -> bool:
-        """Whether levers work the track. If none does, routes are set from the control table."""
+        """Whether levers work the track."""
         return any(lever.works for lever in self.levers)
+
+    @property
+    def sets_routes(self) -> bool:
+        """Whether the control table, given or generated, is what works the track."""
+        return self.layout is not None and self.logic is None and not self.is_mechanical
 
     def points_levers(self) -> dict[str, Lever]:
         return self._working(POINTS_KINDS)

@@ -1,0 +1,1 @@
+"""NXSYS interlockings: a track layout and its relay circuits, in `.trk` files."""
