@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from stellwerk.apparatus.logic.installation import Installation
 from stellwerk.apparatus.block.circuit_hazards import CircuitHazards
 from stellwerk.apparatus.block.fields import Fields
 from stellwerk.apparatus.frame.lever_frame import Frame
@@ -28,6 +29,7 @@ class Assembly:
     circuits: CircuitHazards
     fields: Fields
     railway: Railway | None = None
+    logic: Installation | None = None
 
 
 def assumption_names(without: Iterable[str]) -> tuple[str, ...]:
@@ -59,7 +61,7 @@ def assemble(station: Station, without: Iterable[str] = ()) -> Assembly:
         )
         raise input_error("unknown-assumption", f"the station has no assumption {name}", remedy, Location(station.file))
     return Assembly(
-        builder.machine, parts[Frame], parts.routes, parts[CircuitHazards], parts[Fields], parts.find(Railway)
+        builder.machine, parts[Frame], parts.routes, parts[CircuitHazards], parts[Fields], parts.find(Railway), parts.find(Installation)
     )
 
 

@@ -23,6 +23,8 @@ class Parts:
         self.circuits = circuits
         self.on_track: Callable[[Parts], None] = lambda _: None
         """Called once the track is laid, before any interlocking reads it."""
+        self.lays_track = routes is not None and (station.logic is None or station.logic.has_trains)
+        """Whether there is a `Railway`. Without one, relay logic takes the reports of its sections as they come."""
         self._built: dict[type, Any] = {}
 
     def add(self, part: Part) -> Part:

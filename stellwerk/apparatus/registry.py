@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from stellwerk.apparatus.logic import steps as logic
 from stellwerk.apparatus.block import steps as block
 from stellwerk.apparatus.frame import steps as frame
 from stellwerk.apparatus.mechanical import steps as mechanical
@@ -24,13 +25,16 @@ class Kind(NamedTuple):
 KINDS = (
     Kind(frame.add_levers, None),
     Kind(block.add_fields, None),
+    Kind(None, logic.add_hazards),
     Kind(track.add_track, track.add_trains_and_hazards),
+    Kind(logic.add_logic, None),
     Kind(mechanical.add_interlocking, mechanical.add_hazards),
     Kind(route_setting.add_interlocking, route_setting.add_guesses),
     Kind(track.add_section_watch, None),
     Kind(block.add_line_block, block.add_hazards),
     Kind(None, track.add_call_on_guesses),
     Kind(None, frame.add_claims_and_witnesses),
+    Kind(None, logic.add_timing),
 )
 
 

@@ -6,7 +6,7 @@ A literal is a variable's number, negated for "false". A cube is literals that a
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from stellwerk.model.diagnostics import NOWHERE, Location
 
@@ -45,6 +45,7 @@ class Action:
 
     `refusal` opens the sentence that a lock's reason ends, and `otherwise` says why `when` does not hold.
     An `automatic` action is taken by the runtime as soon as it can be; a proof lets it wait for any time.
+    If it is `hidden` too, it is part of the machine's coming to rest, and traces and logs leave it out.
     """
 
     actor: str
@@ -58,6 +59,7 @@ class Action:
     automatic: bool = False
     sealed: bool = False
     notices: Sequence[Notice] = ()
+    hidden: bool = False
 
     def guard_literals(self) -> Iterator[int]:
         yield from self.when
@@ -129,6 +131,12 @@ class Machine:
     alarms: list[Alarm] = field(default_factory=list)
     shorthands: dict[Command, list[Case]] = field(default_factory=dict)
     """If no action of the command applies, it stands for those of these that can be taken, one after another."""
+    at_rest: int = 0
+    """If the machine settles after each step: the gate that holds once it has. Each visible action waits for it."""
+    watches: list[int] = field(default_factory=list)
+    """Variables that mark a situation. Some literals may hold from its beginning to its end; the prover seeks them."""
+    derived: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    """What has been worked out from the gates, by its name."""
 
     def distinct_names(self) -> list[str]:
         return numbered_apart(self.names)
@@ -155,6 +163,10 @@ class Machine:
     def support(self, literals: Iterable[int]) -> set[int]:
         """The state variables on which these literals depend."""
         seen = {abs(literal) for literal in literals}
+        if self.at_rest in seen:
+            if "support" not in self.derived:
+                self.derived["support"] = self.support(x for cube in self.gates[self.at_rest] for x in cube)
+            return self.support(seen - {self.at_rest}).union(self.derived["support"])
         gates = [variable for variable in seen if variable in self.gates]
         for gate in gates:
             for cube in self.gates[gate]:

@@ -44,12 +44,14 @@ class Engine:
         self.state = State(machine)
         self.settles = True
         """Whether automatic actions follow at once, or wait for their commands as they do in a proof."""
+        self.comes_to_rest = True
+        """The same for hidden actions."""
         self.by_command: dict[Command, list[int]] = {}
         self._woken_by: dict[int, list[int]] = defaultdict(list)
         for index, action in enumerate(machine.actions):
             for command in action.commands:
                 self.by_command.setdefault(command, []).append(index)
-            if action.automatic:
+            if action.automatic and not machine.at_rest:
                 for variable in machine.support(action.guard_literals()):
                     self._woken_by[variable].append(index)
         self._hazards: dict[int | None, list[tuple[Cube, Property]]] = defaultdict(list)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from stellwerk.runtime.compiled_gates import CompiledGates
 from stellwerk.machine.transition_system import Action, Case, Cube, Lock, Machine
 
 _GATE = 2
@@ -16,6 +17,10 @@ class State:
         for gate in machine.gates:
             values[gate] = values[-gate] = _GATE
         self.assign(machine.initially_true)
+        self._last_at_rest = b""
+        if machine.at_rest:
+            self._compiled = CompiledGates.of(machine)
+            self.holds = self._holds_compiled  # type: ignore[method-assign]
 
     def holds(self, cube: Cube) -> bool:
         values = self._values
@@ -24,6 +29,25 @@ class State:
             if not value or (value == _GATE and any(map(self.holds, self._gates[abs(literal)])) != (literal > 0)):
                 return False
         return True
+
+    def _holds_compiled(self, cube: Cube) -> bool:
+        values = self._values
+        for literal in cube:
+            value = values[literal]
+            if not value or (value == _GATE and self._is_on(abs(literal)) != (literal > 0)):
+                return False
+        return True
+
+    def _is_on(self, gate: int) -> bool:
+        if gate != self.machine.at_rest:
+            return bool(self._compiled[gate](self._values))
+        if self._values != self._last_at_rest and self._compiled[gate](self._values):
+            self.take_as_at_rest()
+        return self._values == self._last_at_rest
+
+    def take_as_at_rest(self) -> None:
+        """Spares the long test of that gate, where the caller has just let everything settle."""
+        self._last_at_rest = self.save()
 
     def refusing(self, action: Action) -> list[Lock]:
         return [lock for lock in action.locks if self.holds(lock.cube)]

@@ -10,7 +10,7 @@ from stellwerk.apparatus.track.railway import Railway
 
 
 def add_interlocking(parts: Parts) -> None:
-    if parts.routes and not parts.station.is_mechanical:
+    if parts.routes and parts.station.sets_routes:
         parts.add(SectionalRelease(parts.add(RouteSetting(parts[Railway], parts.routes.worked))))
         parts.add(parts[RouteSetting].detection)
         add_swinging(parts[RouteSetting])

@@ -19,7 +19,7 @@ from stellwerk.apparatus.track.vanished_trains import watch_for_vanishing
 
 
 def add_track(parts: Parts) -> None:
-    if parts.routes:
+    if parts.routes and parts.lays_track:
         parts.add(
             Railway.lay(parts.builder, parts.station, parts.routes.topology, parts.routes.worked, parts[Frame].reversed)
         )
@@ -28,13 +28,13 @@ def add_track(parts: Parts) -> None:
 
 def add_section_watch(parts: Parts) -> None:
     """It comes after the interlocking, which has made the track circuits."""
-    if parts.routes:
+    if parts.routes and not parts.station.logic:
         watch_for_vanishing(parts[Railway], parts[TrackCircuits], parts.routes.worked)
         parts[TrackCircuits].add_failures()
 
 
 def add_trains_and_hazards(parts: Parts) -> None:
-    if not parts.routes:
+    if not parts.routes or not parts.lays_track:
         return
     railway = parts[Railway]
     railway.add_points_readings()

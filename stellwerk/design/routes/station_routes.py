@@ -28,7 +28,9 @@ def station_routes(station: Station) -> StationRoutes:
     topology = Topology(station.layout)
     not_checked = () if station.requires_flank else [item.name for item in station.not_checked]
     table = plans_of(topology, station.routes, station.checks_flank, not_checked=not_checked)
-    if table and not station.is_mechanical:
+    if station.logic and not station.logic.has_trains:
+        return StationRoutes(topology, table, [], [])
+    if table and station.sets_routes:
         return StationRoutes(topology, table, table, [])
     generated = generate(topology, station.signal_levers() if station.is_mechanical else None)
     worked = plans_of(topology, generated.routes, of_levers=station.is_mechanical)

@@ -1,0 +1,85 @@
+"""The relays as variables, and the hidden actions by which each follows its circuit."""
+
+from collections.abc import Iterable
+
+from stellwerk.machine.builder import Builder
+from stellwerk.machine.transition_system import Action, Cube, Effect, Lock
+from stellwerk.model.relay_logic import Circuit, Contact, Relay, RelayLogic
+
+TIMING = (
+    "relays-settle",
+    "Inputs change one at a time, and the relays settle before the next change. They may act in any order.",
+)
+
+
+class RelayRoom:
+    """`up` has the literal of each name. `given` are those whose variables belong to other apparatus."""
+
+    def __init__(self, builder: Builder, logic: RelayLogic, given: dict[str, int]) -> None:
+        self.builder = builder
+        self.logic = logic
+        self.relays = {relay.name: relay for relay in logic.relays}
+        self.up = dict(given)
+        self.picking: dict[str, int] = {}
+        self.dropping: dict[str, int] = {}
+        self._due: list[Cube] = []
+        knocked = (name for signal in logic.signals for name in signal.cancel)
+        keyed = (call.relay for points in logic.points if points.is_keyed_directly for call in points.calls)
+        for name in (*logic.inputs(), *self.relays, *logic.starts_up, *logic.start_pulses, *knocked, *keyed):
+            if name not in self.up:
+                self.up[name] = builder.variable(f"relay {name} up", name in logic.starts_up)
+        self.coil = {relay.name: self.closed(relay.circuit) for relay in logic.relays}
+        for name, literal in self.up.items():
+            builder.reading("relay", name, literal, "up", "down")
+        for relay in logic.relays:
+            self._add_actions(relay)
+        builder.takes_for_granted(*TIMING)
+
+    def closed(self, circuit: Circuit) -> int:
+        """The literal that holds while current can pass."""
+        if isinstance(circuit, Contact):
+            literal = self.up.get(circuit.relay) or self.builder.gate([])
+            return literal if circuit.is_front else -literal
+        if circuit.in_series:
+            return self.builder.gate([tuple(map(self.closed, circuit.parts))])
+        return self.builder.gate(self._branch(part) for part in circuit.parts)
+
+    def _branch(self, circuit: Circuit) -> Cube:
+        if isinstance(circuit, Contact) or not circuit.in_series:
+            return (self.closed(circuit),)
+        return tuple(map(self.closed, circuit.parts))
+
+    def follows(self, name: str, literal: int, when: Cube) -> int:
+        """A hidden action: as part of the settling, the literal becomes true when the cube holds."""
+        verb, is_due = "pick" if literal == self.up[name] else "drop", (-literal, *when)
+        self._due.append(is_due)
+        action = Action("relay", f"{name} {verb}s", ((verb, name),), is_due, [], [Effect(literal)])
+        action.automatic = action.hidden = True
+        action.refusal, action.otherwise = f"relay {name} cannot {verb}", "its circuit does not call for that"
+        index = (self.picking if verb == "pick" else self.dropping)[name] = self.builder.action(action)
+        return index
+
+    def _add_actions(self, relay: Relay) -> None:
+        name, up, coil = relay.name, self.up[relay.name], self.coil[relay.name]
+        if relay.delay is None:
+            self.follows(name, up, (coil,))
+        else:
+            text, refusal = f"{name} runs out after {relay.delay:g} s", f"timer {name} cannot run out"
+            self.picking[name] = self.builder.action(
+                Action("timer", text, (("expire", name),), (-up, coil), [], [Effect(up)], refusal, "it is not running")
+            )
+            self.builder.reading("timer", name, self.builder.gate([(-up, coil)]), "running", "stopped")
+        self.follows(name, -up, (-coil,))
+
+    def define_rest(self) -> None:
+        """Call it once every hidden action that needs no rest is there."""
+        machine = self.builder.machine
+        none_due = tuple(-self.builder.gate([cube]) for cube in self._due)
+        machine.at_rest = self.builder.variable("")
+        machine.gates[machine.at_rest] = (none_due,)
+
+    def make_wait_for_rest(self, actions: Iterable[Action]) -> None:
+        lock = Lock((-self.builder.machine.at_rest,), "relays", "the relays have not settled")
+        for action in actions:
+            if not action.hidden:
+                action.locks = [*action.locks, lock]

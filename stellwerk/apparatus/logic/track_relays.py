@@ -1,0 +1,102 @@
+"""The inputs from the track circuits, and the relays that act at the very moment when one drops."""
+
+from dataclasses import dataclass
+
+from stellwerk.apparatus.logic.relay_room import RelayRoom
+from stellwerk.apparatus.track.track_circuits import TrackCircuits
+from stellwerk.machine.transition_system import Action, Cube, Effect
+from stellwerk.model.layout import Layout
+from stellwerk.model.relay_logic import BREAK, WIRE, Circuit, Contact, Network, Relay, contacts_of
+
+ORDER = (
+    "relay-order",
+    "When a section becomes occupied, a stick relay that this cuts off drops first, if it is defined before the "
+    "relays that repeat the section and would feed it again.",
+)
+_FARTHEST_REPEATER = 3
+
+
+@dataclass(frozen=True, slots=True)
+class TrackRelay:
+    """Whatever makes the section occupied or clear has these effects."""
+
+    clear: int
+    occupying: list[Effect]
+    clearing: list[Effect]
+
+    def on_occupying(self, literal: int, when: Cube = ()) -> None:
+        self.occupying.append(Effect(literal, (self.clear, *when)))
+
+    def on_clearing(self, literal: int) -> None:
+        self.clearing.append(Effect(literal))
+
+
+class TrackRelays:
+    """If there are `circuits`, the trains make the reports. Otherwise a section may change at any time."""
+
+    def __init__(self, room: RelayRoom, layout: Layout, circuits: TrackCircuits | None) -> None:
+        self._room = room
+        builder, wired = room.builder, {wiring.section: wiring.clear for wiring in room.logic.sections}
+        self.of: dict[str, TrackRelay] = {}
+        self.first_to_drop: dict[str, str] = {}
+        """Each relay that relies on the order, with the section that cuts it off."""
+        for name in (name for name, section in layout.sections.items() if section.detected):
+            clear = room.closed(wired[name]) if name in wired else builder.variable(f"section {name} clear")
+            builder.machine.initially_true.update([clear] * (clear > 0))
+            lists = (circuits.of[name].occupied.effects, circuits.of[name].clear.effects) if circuits else ([], [])
+            track = self.of[name] = TrackRelay(clear, *lists)
+            track.occupying.append(Effect(-clear))
+            track.clearing.append(Effect(clear))
+            if not circuits:
+                self._add_reports(name, track)
+        self._reads = {relay.name: {c.relay for c in contacts_of(relay.circuit)} for relay in room.logic.relays}
+        self._place = {name: number for number, name in enumerate(self._reads)}
+        sections = {contact.relay: (name, contact) for name, contact in wired.items()}
+        for relay in (r for r in room.logic.relays if r.delay is None and r.name in self._reads[r.name]):
+            for name, contact in (sections[read] for read in sorted(self._reads[relay.name]) if read in sections):
+                if self._is_cut_off_briefly(relay, contact) and builder.assumes(*ORDER):
+                    self.first_to_drop[relay.name] = name
+                    still_fed = room.closed(_while_open(relay.circuit, contact))
+                    self.of[name].on_occupying(-room.up[relay.name], (-still_fed,))
+
+    def _add_reports(self, name: str, track: TrackRelay) -> None:
+        builder = self._room.builder
+        builder.reading("section", name, -track.clear, "occupied", "clear")
+        for state, verb, before, effects in (
+            ("occupied", "enters", track.clear, track.occupying),
+            ("clear", "clears", -track.clear, track.clearing),
+        ):
+            text = f"{verb} section {name}"
+            refusal, otherwise = f"section {name} cannot become {state}", f"it is {state} already"
+            builder.action(Action("train", text, ((state, name),), (before,), [], effects, refusal, otherwise))
+
+    def _is_cut_off_briefly(self, relay: Relay, clear: Contact) -> bool:
+        """Its track contact is in parallel with the back contact of a relay that is slower to follow the track."""
+        repeaters = [
+            other.relay
+            for parts in _parallels(relay.circuit)
+            if clear in parts
+            for other in parts
+            if isinstance(other, Contact) and not other.is_front and self._repeats(other.relay, clear.relay)
+        ]
+        return bool(repeaters) and all(
+            clear.relay not in self._reads[name] or self._place[name] > self._place[relay.name] for name in repeaters
+        )
+
+    def _repeats(self, name: str, track_relay: str) -> bool:
+        read = {name}
+        for _ in range(_FARTHEST_REPEATER):
+            read = read.union(*(self._reads.get(other, ()) for other in read))
+        return name != track_relay and track_relay in read
+
+
+def _parallels(circuit: Circuit) -> list[tuple[Circuit, ...]]:
+    if isinstance(circuit, Contact):
+        return []
+    return [circuit.parts] * (not circuit.in_series) + [found for part in circuit.parts for found in _parallels(part)]
+
+
+def _while_open(circuit: Circuit, contact: Contact) -> Circuit:
+    if isinstance(circuit, Network):
+        return Network(circuit.in_series, tuple(_while_open(part, contact) for part in circuit.parts))
+    return circuit if circuit.relay != contact.relay else BREAK if circuit == contact else WIRE

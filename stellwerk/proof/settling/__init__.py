@@ -1,0 +1,1 @@
+"""The methods for a machine that settles after each step, as relays do."""
