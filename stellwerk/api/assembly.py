@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from stellwerk.apparatus.logic.installation import Installation
 from stellwerk.apparatus.block.circuit_hazards import CircuitHazards
 from stellwerk.apparatus.block.fields import Fields
 from stellwerk.apparatus.frame.lever_frame import Frame
+from stellwerk.apparatus.logic.installation import Installation
 from stellwerk.apparatus.parts import Parts
 from stellwerk.apparatus.registry import add_proofs, add_rules
 from stellwerk.apparatus.track.railway import Railway
@@ -61,7 +61,13 @@ def assemble(station: Station, without: Iterable[str] = ()) -> Assembly:
         )
         raise input_error("unknown-assumption", f"the station has no assumption {name}", remedy, Location(station.file))
     return Assembly(
-        builder.machine, parts[Frame], parts.routes, parts[CircuitHazards], parts[Fields], parts.find(Railway), parts.find(Installation)
+        builder.machine,
+        parts[Frame],
+        parts.routes,
+        parts[CircuitHazards],
+        parts[Fields],
+        parts.find(Railway),
+        parts.find(Installation),
     )
 
 

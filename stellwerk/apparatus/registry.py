@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from stellwerk.apparatus.logic import steps as logic
 from stellwerk.apparatus.block import steps as block
 from stellwerk.apparatus.frame import steps as frame
+from stellwerk.apparatus.logic import steps as logic
 from stellwerk.apparatus.mechanical import steps as mechanical
 from stellwerk.apparatus.parts import Parts
 from stellwerk.apparatus.route_setting import steps as route_setting

@@ -92,7 +92,7 @@ class SectionWiring:
 class PointsWiring:
     """One drive, with each pair of names in the order normal, reverse. `free` is closed while it is not locked.
 
-    `keys` are the buttons that throw it on its own. If it `is_keyed_directly`, the key works its `calls` while it is free.
+    `keys` are the buttons that throw it on its own. If it `is_keyed_directly`, its key works the `calls` themselves.
     """
 
     name: str
@@ -109,8 +109,8 @@ class PointsWiring:
 class SignalWiring:
     """A signal that admits trains `on_sight`, and any `call_on` aspect, may be shown into occupied track.
 
-    An `automatic` signal may clear again behind a train, and so may any other while one of its `fleeting` keys is on.
-    To cancel the signal is to knock down the relays of `cancel`.
+    An `automatic` signal may clear again behind a train, and so may any other if a name in `may_clear_again_with` is up,
+    such as that of its fleeting key. To cancel the signal is to knock down the relays of `cancel`.
     """
 
     signal: str
@@ -118,7 +118,7 @@ class SignalWiring:
     call_on: Contact | None = None
     on_sight: bool = False
     automatic: bool = False
-    fleeting: tuple[str, ...] = ()
+    may_clear_again_with: tuple[str, ...] = ()
     cancel: tuple[str, ...] = ()
     location: Location = NOWHERE
 

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
-from stellwerk.model.relay_logic import RelayLogic
 from stellwerk.model.block_circuits import Apparatus
 from stellwerk.model.block_fields import BlockField
 from stellwerk.model.diagnostics import NOWHERE, Finding, Location
 from stellwerk.model.layout import Layout
 from stellwerk.model.levers import POINTS_KINDS, SIGNAL_KINDS, Group, Lever, LeverLock, Movement, SequentialLock
+from stellwerk.model.relay_logic import RelayLogic
 from stellwerk.model.route_rows import Route
 
 

@@ -1,6 +1,6 @@
 """The order in which the runtime lets a machine come to rest: what is woken first acts first."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 
 from stellwerk.machine.transition_system import Machine
@@ -9,7 +9,8 @@ from stellwerk.runtime.state import State
 Take = Callable[[int], Iterable[int]]
 """Carries out the action of that number, and gives the literals that it changed."""
 
-_ROUNDS = 50
+_MOST_REPEATS = 30
+_STEPS_BETWEEN_COUNTS = 128
 
 
 class NeverAtRest(Exception):
@@ -34,7 +35,10 @@ class Settler:
                 woken_by = self._at_rest if machine.at_rest in action.when else self._quick
                 for variable in machine.support(literal for literal in action.when if literal != machine.at_rest):
                     woken_by[variable].append(index)
-        self._most_steps = _ROUNDS * (1 + sum(action.automatic for action in machine.actions))
+        # What is changed from outside tells the others first, and only then changes back if it must.
+        for variable, indices in self._quick.items():
+            own = [index for index in indices if abs(machine.actions[index].effects[0].literal) == variable]
+            indices[:] = [*(index for index in indices if index not in own), *own]
 
     def come_to_rest(self, changed: Iterable[int], take: Take, newest_first: bool = False) -> None:
         """Take the hidden actions that follow from these changes."""
@@ -44,8 +48,7 @@ class Settler:
         for index in _from_the_end(woken) if newest_first else woken:
             if holds(actions[index].when):
                 taken.append(index)
-                if len(taken) > self._most_steps:
-                    raise NeverAtRest(taken[len(taken) // 2 :])
+                _refuse_endless(taken)
                 for literal in take(index):
                     touched.append(literal)
                     woken += quick.get(abs(literal), ())
@@ -55,19 +58,24 @@ class Settler:
                 take(index)
                 self._state.take_as_at_rest()
 
-    def next_late(self) -> int | None:
-        """The first visible action that follows by itself, if one is due."""
+    def next_late(self, actor: str | None = None) -> int | None:
+        """The first visible action that follows by itself, if one is due. It must be the `actor`'s, if one is named."""
         actions, holds = self._actions, self._state.holds
-        return next((i for i in self.late if holds(actions[i].when) and self._state.allows(actions[i])), None)
+        due = (index for index in self.late if holds(actions[index].when) and self._state.allows(actions[index]))
+        return next((index for index in due if actor in (None, actions[index].actor)), None)
 
     def let_time_pass(self, take: Take) -> None:
         """Take the visible actions that follow by themselves, each with all that follows from it."""
         taken: list[int] = []
         while (index := self.next_late()) is not None:
             taken.append(index)
-            if len(taken) > _ROUNDS + 4 * len(self.late):
-                raise NeverAtRest(taken[len(taken) // 2 :])
+            _refuse_endless(taken)
             self.come_to_rest(take(index), take)
+
+
+def _refuse_endless(taken: list[int]) -> None:
+    if len(taken) % _STEPS_BETWEEN_COUNTS == 0 and max(Counter(taken).values()) > _MOST_REPEATS:
+        raise NeverAtRest([index for index, times in Counter(taken).items() if times > _MOST_REPEATS // 2])
 
 
 def _from_the_end(growing: list[int]) -> Iterable[int]:

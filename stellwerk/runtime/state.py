@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from stellwerk.runtime.compiled_gates import CompiledGates
 from stellwerk.machine.transition_system import Action, Case, Cube, Lock, Machine
+from stellwerk.runtime.compiled_gates import CompiledGates
 
 _GATE = 2
 

@@ -7,7 +7,7 @@ from stellwerk.apparatus.logic.panel import add_panel
 from stellwerk.apparatus.logic.relay_room import RelayRoom
 from stellwerk.apparatus.logic.track_relays import TrackRelays
 from stellwerk.design.routes.signal_roads import Oppositions, Road, roads_from
-from stellwerk.machine.transition_system import Case, Cube, Property
+from stellwerk.machine.transition_system import Action, Case, Cube, Effect, Property
 from stellwerk.model.diagnostics import Location
 from stellwerk.model.relay_logic import Contact, PointsWiring
 from stellwerk.model.topology import Path, Topology
@@ -37,6 +37,40 @@ class Installation:
     def oppositions(self) -> Oppositions:
         return Oppositions(self.topology, [road for roads in self.roads.values() for road in roads])
 
+    @cached_property
+    def not_put_back(self) -> list[str]:
+        """Signals for moves on sight may stay clear under the train. These read no section that they lead over."""
+        wired = {wiring.section: wiring.clear.relay for wiring in self.room.logic.sections}
+        return [
+            name
+            for name, signal in self.signals.items()
+            if signal.on_sight
+            and self.room.read_by([signal.clear.relay, *signal.cancel], depth=1).isdisjoint(
+                wired.get(section) for road in self.roads[name] for section in self.topology.sections_over(road.path)
+            )
+        ]
+
+    @cached_property
+    def _sections_read(self) -> set[str]:
+        read = self.room.read_by(self.room.relays, depth=1)
+        return {wiring.section for wiring in self.room.logic.sections if wiring.clear.relay in read}
+
+    def within_limits(self, road: Road) -> Path:
+        """Where the drawing of a simulator runs on to its edge, the last track may be no part of the interlocking.
+
+        That is a yard behind a signal that lets trains out on sight, or plain track that no circuit reads.
+        """
+        topology, path = self.topology, road.path
+        if self.room.logic.has_trains or topology.ahead(path[-1]) in topology.posts:
+            return path
+        for index, step in enumerate(path):
+            facing_back = (self.signals.get(arm.name) for arm in topology.posts.get(topology.joints[step.entry], ()))
+            if index and any(arm and arm.on_sight for arm in facing_back):
+                return path[:index]
+        while path[1:] and not path[-1].position and topology.section_of[path[-1].piece] not in self._sections_read:
+            path = path[:-1]
+        return path
+
     def lying(self, path: Path) -> Cube:
         """The points are detected for the path."""
         return tuple(dict.fromkeys(self.lineside.detected[s.piece, s.position] for s in path if s.position))
@@ -61,6 +95,17 @@ class Installation:
 
     def _property(self, kind: str, name: str, subjects: tuple[str, ...], at: Location) -> Property:
         return self.builder.property(Property(name, kind, subjects=subjects, location=at))
+
+    def watch(self, name: str, begins: Cube | None = None) -> int:
+        """If it `begins` with a situation, it does so once the relays have settled in that."""
+        machine, watch = self.builder.machine, self.builder.variable(name)
+        machine.watches.append(watch)
+        if begins is not None:
+            when = (-watch, *dict.fromkeys(begins), machine.at_rest)
+            action = Action("checker", f"notes that {name}", (("note", name),), when, [], [Effect(watch)])
+            action.automatic = action.hidden = True
+            self.builder.action(action)
+        return watch
 
     def forbid(self, prop: Property, situation: Cube, *culprits: Contact | None) -> None:
         prop.cases.append(Case(situation))

@@ -43,7 +43,9 @@ class Lineside:
     def _add_points(self, points: PointsWiring) -> None:
         room, pieces = self._room, self._layout.pieces
         calls, command = [room.closed(call) for call in points.calls], ("arrive", points.name)
-        arrivals = self._add_stroke(points.detection, calls, "detector", f"shows {self.title(points)}", TWO_POSITIONS, command)
+        arrivals = self._add_stroke(
+            points.detection, calls, "detector", f"shows {self.title(points)}", TWO_POSITIONS, command
+        )
         for number, (name, index) in enumerate(zip(points.detection, arrivals, strict=True)):
             self.arriving[points.name, number] = index
             self.detected |= {(piece, pieces[piece].positions[number]): room.up[name] for piece in points.pieces}
@@ -65,7 +67,9 @@ class Lineside:
             room.follows(name, -literal, (away,))
             when: Cube = (-detected[0], -detected[1], -away)
             refusal, otherwise = f"{name} cannot pick", "no such move is under way"
-            action = Action(actor, f"{text} {word}", ((*command, word),), when, [], [Effect(literal)], refusal, otherwise)
+            action = Action(
+                actor, f"{text} {word}", ((*command, word),), when, [], [Effect(literal)], refusal, otherwise
+            )
             action.automatic = True
             arrivals.append(builder.action(action))
         return arrivals

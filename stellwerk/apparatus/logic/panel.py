@@ -18,8 +18,7 @@ def add_panel(room: RelayRoom) -> list[int]:
     }
     asking = [index for button in logic.buttons for index in _add_button(room, button, throws.get(button.name, ()))]
     asking += [index for points in logic.points if points.is_keyed_directly for index in _add_key(room, points)]
-    for signal in (signal for signal in logic.signals if signal.cancel):
-        _add_cancelling(room, signal)
+    asking += [_add_cancelling(room, signal) for signal in logic.signals if signal.cancel]
     for lever in logic.levers:
         moving = [i for i, action in enumerate(actions) if ("move", lever.lever) in action.commands]
         asking += moving
@@ -80,9 +79,9 @@ def _add_key(room: RelayRoom, points: PointsWiring) -> list[int]:
     ]
 
 
-def _add_cancelling(room: RelayRoom, signal: SignalWiring) -> None:
+def _add_cancelling(room: RelayRoom, signal: SignalWiring) -> int:
     knocked, name = [room.up[relay] for relay in signal.cancel], signal.signal
-    room.builder.action(
+    return room.builder.action(
         Action(
             STAFF,
             f"cancels signal {name}",

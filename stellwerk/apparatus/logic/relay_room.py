@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from stellwerk.machine.builder import Builder
 from stellwerk.machine.transition_system import Action, Cube, Effect, Lock
-from stellwerk.model.relay_logic import Circuit, Contact, Relay, RelayLogic
+from stellwerk.model.relay_logic import Circuit, Contact, Relay, RelayLogic, contacts_of
 
 TIMING = (
     "relays-settle",
@@ -19,6 +19,7 @@ class RelayRoom:
         self.builder = builder
         self.logic = logic
         self.relays = {relay.name: relay for relay in logic.relays}
+        self.reads = {relay.name: {contact.relay for contact in contacts_of(relay.circuit)} for relay in logic.relays}
         self.up = dict(given)
         self.picking: dict[str, int] = {}
         self.dropping: dict[str, int] = {}
@@ -34,6 +35,13 @@ class RelayRoom:
         for relay in logic.relays:
             self._add_actions(relay)
         builder.takes_for_granted(*TIMING)
+
+    def read_by(self, names: Iterable[str], depth: int) -> set[str]:
+        """The names themselves, and those that their circuits read through at most so many relays."""
+        read = set(names)
+        for _ in range(depth):
+            read = read.union(*(self.reads.get(name, ()) for name in read))
+        return read
 
     def closed(self, circuit: Circuit) -> int:
         """The literal that holds while current can pass."""

@@ -3,6 +3,7 @@
 from stellwerk.apparatus.logic.installation import Installation
 from stellwerk.design.routes.signal_roads import Road
 from stellwerk.machine.transition_system import Case
+from stellwerk.model.route_plans import uses_of
 
 
 def add_signal_hazards(box: Installation) -> None:
@@ -21,24 +22,23 @@ def add_signal_hazards(box: Installation) -> None:
 
 
 def _add_locking(box: Installation, name: str, roads: list[Road]) -> None:
-    is_at_an_end = box.topology.post_of(name).piece in box.topology.layout.ends
-    if is_at_an_end or (roads and not any(box.lying(road.path) for road in roads)):
-        return
-    prop = box.of_signal(name, "signal-unlocked", f"signal {name} is clear only for a locked route")
-    none_lies = -box.builder.gate(box.lying(road.path) for road in roads)
-    for aspect in box.aspects(name):
-        shown = box.room.closed(aspect)
-        box.forbid(prop, (shown, none_lies), aspect)
-        for road in roads:
-            for free in filter(None, (points.free for points in box.drives_on(road.path))):
-                box.forbid(prop, (shown, *box.lying(road.path), box.room.closed(free)), aspect, free)
+    """At each set of points that a train would reach, they are detected in a position that takes it on, and locked."""
+    topology = box.topology
+    starts = [(step.entry, road.path[:n]) for road in roads for n, step in enumerate(road.path) if step.position]
+    for port, before in dict.fromkeys(starts):
+        prop = box.of_signal(name, "signal-unlocked", f"signal {name} is clear only for a locked route")
+        free, lying = box.lineside.points_of[port.piece].free, box.lying(before)
+        for aspect in box.aspects(name):
+            situation = (box.room.closed(aspect), *lying)
+            box.forbid(prop, (*situation, *(-literal for literal in box.lying(tuple(topology.entering[port])))), aspect)
+            if free:
+                box.forbid(prop, (*situation, box.room.closed(free)), aspect, free)
 
 
 def _add_track_clear(box: Installation, name: str, roads: list[Road]) -> None:
     signal, topology = box.signals[name], box.topology
     for road in () if signal.on_sight else roads:
-        fouled = [topology.section_of[piece] for piece in topology.fouled_by(road.path)]
-        for section in dict.fromkeys((*topology.sections_over(road.path), *fouled)):
+        for section, _, _ in uses_of(topology, box.within_limits(road)):
             if track := box.tracks.of.get(section):
                 prop = box.of_signal(name, "signal-into-occupied", f"signal {name} is clear only for clear track")
                 box.forbid(prop, (box.room.closed(signal.clear), *box.lying(road.path), -track.clear), signal.clear)

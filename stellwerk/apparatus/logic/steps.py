@@ -6,6 +6,7 @@ from stellwerk.apparatus.logic.locking_hazards import add_locking_hazards
 from stellwerk.apparatus.logic.power_on import switch_on
 from stellwerk.apparatus.logic.relay_room import RelayRoom
 from stellwerk.apparatus.logic.signal_hazards import add_signal_hazards
+from stellwerk.apparatus.logic.signal_sticks import add_signal_stick_hazards
 from stellwerk.apparatus.logic.track_relays import TrackRelays
 from stellwerk.apparatus.parts import Parts
 from stellwerk.apparatus.track.railway import Railway
@@ -29,6 +30,7 @@ def add_hazards(parts: Parts) -> None:
     if box := parts.find(Installation):
         add_signal_hazards(box)
         add_locking_hazards(box)
+        add_signal_stick_hazards(box)
 
 
 def add_timing(parts: Parts) -> None:

@@ -6,7 +6,7 @@ from stellwerk.apparatus.logic.relay_room import RelayRoom
 from stellwerk.apparatus.track.track_circuits import TrackCircuits
 from stellwerk.machine.transition_system import Action, Cube, Effect
 from stellwerk.model.layout import Layout
-from stellwerk.model.relay_logic import BREAK, WIRE, Circuit, Contact, Network, Relay, contacts_of
+from stellwerk.model.relay_logic import BREAK, WIRE, Circuit, Contact, Network, Relay
 
 ORDER = (
     "relay-order",
@@ -49,11 +49,10 @@ class TrackRelays:
             track.clearing.append(Effect(clear))
             if not circuits:
                 self._add_reports(name, track)
-        self._reads = {relay.name: {c.relay for c in contacts_of(relay.circuit)} for relay in room.logic.relays}
-        self._place = {name: number for number, name in enumerate(self._reads)}
+        self._place = {name: number for number, name in enumerate(room.reads)}
         sections = {contact.relay: (name, contact) for name, contact in wired.items()}
-        for relay in (r for r in room.logic.relays if r.delay is None and r.name in self._reads[r.name]):
-            for name, contact in (sections[read] for read in sorted(self._reads[relay.name]) if read in sections):
+        for relay in (r for r in room.logic.relays if r.delay is None and r.name in room.reads[r.name]):
+            for name, contact in (sections[read] for read in sorted(room.reads[relay.name]) if read in sections):
                 if self._is_cut_off_briefly(relay, contact) and builder.assumes(*ORDER):
                     self.first_to_drop[relay.name] = name
                     still_fed = room.closed(_while_open(relay.circuit, contact))
@@ -80,14 +79,12 @@ class TrackRelays:
             if isinstance(other, Contact) and not other.is_front and self._repeats(other.relay, clear.relay)
         ]
         return bool(repeaters) and all(
-            clear.relay not in self._reads[name] or self._place[name] > self._place[relay.name] for name in repeaters
+            clear.relay not in self._room.reads[name] or self._place[name] > self._place[relay.name]
+            for name in repeaters
         )
 
     def _repeats(self, name: str, track_relay: str) -> bool:
-        read = {name}
-        for _ in range(_FARTHEST_REPEATER):
-            read = read.union(*(self._reads.get(other, ()) for other in read))
-        return name != track_relay and track_relay in read
+        return name != track_relay and track_relay in self._room.read_by([name], _FARTHEST_REPEATER)
 
 
 def _parallels(circuit: Circuit) -> list[tuple[Circuit, ...]]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from stellwerk.design.routes.paths import positions_of
 from stellwerk.model.diagnostics import input_error
 from stellwerk.model.layout import Port
-from stellwerk.model.route_plans import settings_of
+from stellwerk.model.route_plans import settings_of, uses_of
 from stellwerk.model.topology import Path, Topology
 
 MAX_ROADS = 5_000
@@ -16,7 +16,10 @@ _MOST_STEPS = 300_000
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Road:
-    """From a signal to the next that faces the same way, or to an end. It has a `name` of its own."""
+    """From a signal to the next that faces the same way, or to an end. It has a `name` of its own.
+
+    If coupled points can never lie right for the rest of the way, it ends on them.
+    """
 
     name: str
     signal: str
@@ -60,25 +63,27 @@ def _paths(topology: Topology, start: Port, signal: str, within: str = "") -> It
         for step in reversed(topology.entering[port]):
             if not step.position or positions_of(topology, settings_of((*path, step))) is not None:
                 stack.append((topology.ahead(step), (*path, step)))
+            elif not within and not topology.is_facing(step):
+                yield (*path, step)
     cause = f"the search for routes passed its limit of {_MOST_STEPS:,} steps, at signal {signal}"
     raise input_error("too-large", cause, "add signals", topology.layout.signals[signal].location)
 
 
 class Oppositions:
-    """Two roads oppose each other if the points can lie for both, and they use one section in different ways."""
+    """Two roads oppose each other if the points can lie for both, and they enter one section in different ways."""
 
     def __init__(self, topology: Topology, roads: Sequence[Road]) -> None:
         self._topology = topology
-        self._over: dict[str, list[Road]] = defaultdict(list)
+        self._over: dict[str, list[tuple[Road, Port | None]]] = defaultdict(list)
         for road in roads:
-            for section in topology.sections_over(road.path):
-                self._over[section].append(road)
+            for section, entry, _ in uses_of(topology, road.path):
+                self._over[section].append((road, entry))
 
     def against(self, road: Road, part: Path) -> list[Road]:
-        """The roads of other posts that oppose this one within a part of its path."""
+        """The roads that oppose this one within a part of its path."""
         topology = self._topology
-        fouled = (topology.section_of[piece] for piece in topology.fouled_by(part))
-        near = dict.fromkeys(other for name in (*topology.sections_over(part), *fouled) for other in self._over[name])
+        uses = uses_of(topology, part)
+        near = dict.fromkeys(other for section, entry, _ in uses for other, its in self._over[section] if its != entry)
         return [
             other
             for other in near

@@ -1,7 +1,8 @@
 """Turns the paths of a LAYOUT form into pieces and sections, and puts the signals at their joints."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import pairwise
 
 from stellwerk.formats.common.import_log import ImportLog
 from stellwerk.formats.common.input_files import too_large
@@ -125,8 +126,6 @@ class TrackLayout:
                 sections[f"{circuit}T"] = Section(f"{circuit}T", tuple(names), location=pieces[names[0]].location)
             else:
                 sections.update({name: Section(name, (name,), False, None, pieces[name].location) for name in names})
-        coupled = tuple(tuple(sorted(names)) for names in self.switches.values() if len(names) > 1)
-        self.layout = replace(self.layout, coupled=coupled)
 
     def _add_signal(self, form: Form, joints: dict[int, Node]) -> None:
         heads = next((index for index, item in enumerate(form.rest) if item.items), 0)
@@ -136,7 +135,7 @@ class TrackLayout:
             raise input_error("layout", f"there is no insulated joint {joint}", "mend it in TLEdit", form.location)
         before, options = form.rest[1:heads], form.rest[heads + 1 :]
         lever = before[0].number if before else None
-        plates = [value.number for key, value in zip(options, options[1:], strict=False) if key.word in ("ID", "PLATENO")]
+        plates = [value.number for key, value in pairwise(options) if key.word in ("ID", "PLATENO")]
         number = lever or next(filter(None, plates), joint)
         post = SignalPost(
             unused_name(str(number), self.layout.signals),

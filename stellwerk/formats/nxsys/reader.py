@@ -47,7 +47,7 @@ def read_nxsys(text: str, file: str) -> Station:
     return Station(
         " ".join((title[0].text or "").split()) if title and title[0].text else PurePath(file).stem,
         file,
-        layout=track.layout,
+        layout=replace(track.layout, coupled=tuple(points.pieces for points in logic.points if points.pieces[1:])),
         rules=(_TEST_SWITCHES,),
         findings=log.all_findings(),
         logic=logic,

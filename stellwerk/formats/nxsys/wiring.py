@@ -1,5 +1,6 @@
 """What the simulator does with relays of certain names: they are its inputs, or they work the track."""
 
+import re
 from dataclasses import replace
 
 from stellwerk.formats.common.import_log import ImportLog
@@ -19,12 +20,18 @@ from stellwerk.model.relay_logic import (
 )
 
 RELEASE_ALL, CANCEL_ALL, AUTOMATIC_WORKING, POWER_DIP = "0RAS", "0CPB", "0AZ", "0BRGP"
+_REQUEST = re.compile(r"\d+([AB]?PBS|XS)")
+_OF_A_SWITCH = re.compile(r"\d+([NR]W[KCZ]|[NR]LP|LS?)")
+_FIRST_OF_A_LEVER = 7000
+"""Signals 7236 and 8236 are A236 and B236, on one lever. Only the last of them is put back for good by a train."""
 
 
 class Wiring:
     """A button is there only if the panel has it and some circuit reads it."""
 
-    def __init__(self, track: TrackLayout, relays: tuple[Relay, ...], has_tristate_levers: bool, log: ImportLog) -> None:
+    def __init__(
+        self, track: TrackLayout, relays: tuple[Relay, ...], has_tristate_levers: bool, log: ImportLog
+    ) -> None:
         self._track = track
         self._log = log
         self._used = {contact.relay for relay in relays for contact in contacts_of(relay.circuit)}
@@ -32,6 +39,8 @@ class Wiring:
         for timer in (relay for relay in relays if relay.delay is not None and f"{relay.name}Z" in self._used):
             self._relays.setdefault(f"{timer.name}Z", Relay(f"{timer.name}Z", timer.circuit, None, timer.location))
         self._has_tristate_levers = has_tristate_levers
+        self._numbers = {post.number for post in track.posts if post.is_controlled}
+        self._requests = [name for name in self._relays if _REQUEST.fullmatch(name)]
         self._buttons: dict[str, Button] = {}
         self._starts_up: list[str] = []
         self._pulses = [RELEASE_ALL]
@@ -44,7 +53,7 @@ class Wiring:
             self._button(button.name, button.location)
         self._add_panel()
         signals = tuple(filter(None, map(self._signal, track.posts)))
-        points = tuple(map(self._points, track.switches))
+        points = tuple(self._points(number, followers) for number, followers in self._drives().items())
         numbers = {post.number: post for post in reversed(track.posts) if post.has_stop}
         stops = [TrainStop(post.name, f"{n}V", f"{n}NVP", f"{n}RVP") for n, post in numbers.items()]
         logic = RelayLogic(
@@ -112,14 +121,45 @@ class Wiring:
             clear,
             self._defined(number, at, "CO") if post.is_home else None,
             post.is_dwarf,
-            not post.is_controlled,
-            (*fleeting, *(name for name in [AUTOMATIC_WORKING] if name in self._buttons)),
+            not post.is_controlled or (number >= _FIRST_OF_A_LEVER and number + 1000 in self._numbers),
+            (*fleeting, *(name for name in [AUTOMATIC_WORKING] if name in self._buttons), *self._other_requests(clear) * post.is_controlled),
             (*fleeting, stick.relay) if stick else (),
             at,
         )
 
-    def _points(self, number: int) -> PointsWiring:
-        pieces = tuple(sorted(self._track.switches[number]))
+    def _other_requests(self, clear: Contact) -> list[str]:
+        """The entrance and exit sticks that the signal does not need. Through routing may call it again for those."""
+        needed = [clear.relay]
+        for name in needed:
+            if name in self._relays and not _REQUEST.fullmatch(name) and not _OF_A_SWITCH.fullmatch(name):
+                fronts = dict.fromkeys(c.relay for c in contacts_of(self._relays[name].circuit) if c.is_front)
+                needed += [other for other in fronts if other not in needed]
+        own = {*needed, *(other for name in needed if _REQUEST.fullmatch(name) for other in self._of_lever(name))}
+        return [name for name in self._requests if name not in own]
+
+    def _of_lever(self, request: str) -> list[str]:
+        """A lever with several signals has a stick for each, and one for them all."""
+        number = int(re.findall(r"\d+", request)[0]) % 1000
+        return [name for name in self._requests if "PBS" in name and int(re.findall(r"\d+", name)[0]) % 1000 == number]
+
+    def _drives(self) -> dict[int, list[int]]:
+        """A switch whose control relays only repeat those of another is one more end of that switch."""
+        drives: dict[int, list[int]] = {number: [] for number in self._track.switches}
+        for number in self._track.switches:
+            normal, reverse = (self._relays.get(f"{number}{letters}") for letters in ("NWZ", "RWZ"))
+            circuits = normal and reverse and (normal.circuit, reverse.circuit)
+            for lead in drives if circuits and isinstance(circuits[0], Contact) and not drives[number] else ():
+                if lead != number and circuits == (Contact(f"{lead}NWZ"), Contact(f"{lead}RWZ")):
+                    drives[lead].append(number)
+                    del drives[number]
+                    break
+        return drives
+
+    def _points(self, number: int, followers: list[int]) -> PointsWiring:
+        pieces = tuple(name for each in (number, *followers) for name in sorted(self._track.switches[each]))
+        for name, letters in ((f"{each}{letters}", letters) for each in followers for letters in ("NWP", "RWP")):
+            if name in self._used:
+                self._relays[name] = Relay(name, Contact(f"{number}{letters}"))
         at = self._track.layout.pieces[pieces[0]].location
         keys, free = self._key(number, at), self._defined(number, at, "LS")
         self._starts_up += [f"{number}NWZ", *(name for name in [f"{number}NWC"] if name in self._relays)]

@@ -6,13 +6,15 @@ some hazard are offered.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from stellwerk.machine.transition_system import Action, Case, Clause, Cube, Machine
 from stellwerk.solver.propagation import Propagator
 from stellwerk.solver.sat import Deadline
 
+_FIRST_MODELS = 3
 _NEVER = 0
 """It stands for the whole of a watch that cannot begin."""
 
@@ -30,7 +32,9 @@ class HeldLiterals:
         self._deadline = deadline
         self._solver = _solver_of(machine, known)
         self._watches = frozenset(machine.watches)
-        self._state = frozenset(sign * v for v in machine.state_variables() if v not in self._watches for sign in (1, -1))
+        self._state = frozenset(
+            sign * v for v in machine.state_variables() if v not in self._watches for sign in (1, -1)
+        )
         self._making: dict[int, list[_Change]] = defaultdict(list)
         self._ending: dict[tuple[int, int], list[Cube]] = defaultdict(list)
         for action in machine.actions:
@@ -88,8 +92,8 @@ class HeldLiterals:
             found: set[int] | None = None
             for change in self._making[watch]:
                 if (given := self._with_held(change.needs)) is not None:
-                    is_thorough = watch in self._thorough
-                    before = self._backbone(given) if is_thorough else self._solver.implied(given)
+                    may_last = partial(self._may_last, watch, change.action)
+                    before = self._backbone(given, may_last) if watch in self._thorough else self._solver.implied(given)
                     if before is not None:
                         after = self._after(change.action, before)
                         found = after if found is None else found & after
@@ -100,11 +104,21 @@ class HeldLiterals:
         held = [self._of(literal) for literal in literals if literal in self._watches]
         return None if None in held else [*literals, *(literal for some in held for literal in some or ())]
 
-    def _backbone(self, given: list[int]) -> list[int] | None:
+    def _may_last(self, watch: int, action: Action, before: set[int]) -> set[int]:
+        """Those of the literals that are worth asking about, if they are all that can hold before the action."""
+        made = {literal for literal, _ in action.effects if literal in self._state}
+        read = self._machine.support(x for literal, when in action.effects if literal in made for x in when)
+        return {*self._lasting(watch, (before & self._state) | made), *read, *(-variable for variable in read)}
+
+    def _backbone(self, given: list[int], narrowed: Callable[[set[int]], set[int]] = set) -> list[int] | None:
         """Every literal that follows, where unit propagation finds only most of them."""
         if (model := self._solver.model(given)) is None:
             return None
-        doubtful = set(self._state.intersection(model)).difference(self._solver.implied(given) or ())
+        implied = set(self._solver.implied(given) or ())
+        doubtful = set(self._state.intersection(model)) - implied
+        for _ in range(_FIRST_MODELS):
+            doubtful.intersection_update(self._solver.model(given, [-literal for literal in doubtful]) or ())
+        doubtful &= narrowed(doubtful | implied)
         sure = []
         while doubtful:
             literal = min(doubtful)
@@ -119,7 +133,9 @@ class HeldLiterals:
         known = set(before)
         possible = [effect for effect in action.effects if known.isdisjoint(-literal for literal in effect.when)]
         lost = {-literal for literal, _ in possible}
-        made = {literal for literal, when in possible if known.issuperset(when) and (literal > 0 or literal not in lost)}
+        made = {
+            literal for literal, when in possible if known.issuperset(when) and (literal > 0 or literal not in lost)
+        }
         return ((known - lost) | made) & self._state
 
     def _lasting(self, watch: int, literals: set[int]) -> dict[int, Cube]:

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from stellwerk.machine.transition_system import Case, Clause, Machine
 from stellwerk.proof.settling.held_literals import HeldLiterals
 from stellwerk.proof.settling.planner import Planner
+from stellwerk.proof.settling.stages import Staging
 from stellwerk.proof.verdicts import Outcome, Verdicts
 from stellwerk.solver.sat import Deadline
 
-_STEPS = (6, 40)
+_STEPS = (3, 20)
 _MOST_CASES = 12
-_WORK_FOR_A_ROUND = 4_000_000
+_WORK_FOR_A_ROUND = 1_500_000
 
 
 class SettlingMethods:
@@ -23,7 +24,7 @@ class SettlingMethods:
         self._report = report
         self._first_fault = first_fault
         self._held = HeldLiterals(machine, machine.guesses, deadline)
-        self._planner = Planner(machine, deadline)
+        self._planner = Planner(machine, Staging(machine, self._held.held_by), deadline)
         self._doubtful: dict[Outcome, list[Case]] = {}
 
     def run(self) -> None:
@@ -59,8 +60,6 @@ class SettlingMethods:
                     self._try(outcome, cases[number], steps)
 
     def _try(self, outcome: Outcome, case: Case, steps: int) -> None:
-        first = case.cube[0] if case.cube else 0
-        held = self._held.held_by(first) if first in self._machine.watches else ()
-        if found := self._planner.reach(case, steps, held):
+        if found := self._planner.reach(case, steps):
             moves = found.moves if outcome.property.possible else self._planner.pruned(found.moves, case)
             self._verdicts.reach(outcome, self._planner.run_of(moves), prune=False)

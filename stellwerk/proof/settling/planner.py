@@ -1,18 +1,23 @@
 """Searches for a run on the runtime itself, led by relaxed plans. Finding none proves nothing."""
 
 import heapq
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from itertools import count
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from stellwerk.machine.transition_system import Case, Cube, Machine
 from stellwerk.proof.settling.held_literals import guard_of
 from stellwerk.proof.settling.relaxed_plans import RelaxedPlans
+from stellwerk.proof.settling.stages import Stage, Staging
 from stellwerk.runtime.settling import NeverAtRest, Settler
 from stellwerk.runtime.state import State
 from stellwerk.solver.sat import Deadline
 
 _LONGEST_WAIT = 60
+
+Pace = Literal["patient", "hasty", "as planned"]
+"""What follows a move by itself may be let happen at once, after all the moves, or only where the plan has it."""
+_PACES: tuple[Pace, ...] = ("patient", "hasty", "as planned")
 
 
 class Stop(NamedTuple):
@@ -23,7 +28,8 @@ class Stop(NamedTuple):
 
 
 class Planner:
-    def __init__(self, machine: Machine, deadline: Deadline) -> None:
+    def __init__(self, machine: Machine, staging: Staging, deadline: Deadline) -> None:
+        self._staging = staging
         self._machine = machine
         self._deadline = deadline
         self.state = State(machine)
@@ -31,36 +37,30 @@ class Planner:
         self.plans = RelaxedPlans(machine)
         self.start = Stop(self.state.save(), ())
         self._is_at_rest = self.state.holds((machine.at_rest,))
-        self._reached: dict[tuple[frozenset[int], int], Stop | None] = {}
+        self._reached: dict[tuple[Stage, ...], tuple[Stop | None, int]] = {}
 
-    def reach(self, case: Case, steps: int, held: Collection[int] = ()) -> Stop | None:
-        """Reach a first part of the goal, and keep that while reaching the rest. Or else try the whole at once.
-
-        `held` are literals that stay true once the goal's first literal is.
-        """
+    def reach(self, case: Case, steps: int) -> Stop | None:
+        """`steps` is the most plans that are made for each stage."""
         goal = (*case.cube, *(() if case.action is None else guard_of(self._machine.actions[case.action])))
-        goal = tuple(literal for literal in goal if literal != self._machine.at_rest)
-        for first in self._beginnings(goal) if self._is_at_rest else ():
-            if (key := (frozenset(first), steps)) not in self._reached:
-                self._reached[key] = self._search(self.start, first, (), steps, None, True)
-            if begun := self._reached[key]:
-                kept = {*first, *(held if goal[:1] == first else ())}
-                for waits in (True, False):
-                    if found := self._search(begun, goal, kept, steps, case, waits):
+        for stages in self._staging.ways_to(goal) if self._is_at_rest else ():
+            if begun := self._through(stages, steps):
+                for pace in _PACES:
+                    if found := self._search(begun, goal, stages[-1].kept if stages else (), steps, case, pace):
                         return found
         return None
 
-    def _beginnings(self, goal: Cube) -> Iterator[Cube]:
-        if len(goal) > 1 and goal[0] in self._machine.watches:
-            yield goal[:1]
-        elif len(goal) > 1:
-            yield from (goal[:-1], goal[-1:])
-        yield ()
+    def _through(self, stages: tuple[Stage, ...], steps: int) -> Stop | None:
+        if not stages:
+            return self.start
+        found, tried = self._reached.get(stages, (None, 0))
+        if not found and tried < steps and (begun := self._through(stages[:-1], steps)):
+            found = self._search(begun, stages[-1].goal, stages[-2].kept if stages[1:] else (), steps, None, "patient")
+            self._reached[stages] = found, steps
+        return found
 
     def _search(
-        self, start: Stop, goal: Cube, kept: Collection[int], steps: int, case: Case | None, waits: bool
+        self, start: Stop, goal: Cube, kept: Collection[int], steps: int, case: Case | None, pace: Pace
     ) -> Stop | None:
-        """With `waits`, all that follows by itself is let happen after each move."""
         state, order, case = self.state, count(), case or Case(goal)
         self._go_to(start)
         if state.reaches(case):
@@ -70,11 +70,11 @@ class Planner:
             self._deadline.check()
             here = heapq.heappop(waiting)[2]
             self._go_to(here)
-            if (plan := self.plans.plan(state, goal, kept)) is None:
+            if (plan := self.plans.plan(state, goal, frozenset(kept))) is None:
                 continue
             cost, moves = plan
             for rank, some in enumerate([moves, *([move] for move in moves if len(moves) > 1)]):
-                there = self._play(here, some, tuple(kept), case, waits)
+                there = self._play(here, some, tuple(kept), case, pace)
                 if state.reaches(case):
                     return there
                 if there.state not in seen:
@@ -86,18 +86,20 @@ class Planner:
         self.state.load(stop.state)
         self.state.take_as_at_rest()
 
-    def _play(self, here: Stop, moves: Sequence[int], kept: Cube, case: Case, waits: bool) -> Stop:
+    def _play(self, here: Stop, moves: Sequence[int], kept: Cube, case: Case, pace: Pace) -> Stop:
         """Make those of the moves that are allowed and undo nothing that is kept, until the case is reached."""
-        state = self.state
+        state, actions = self.state, self._machine.actions
         self._go_to(here)
-        for move in moves:
+        for move in (*(move for move in moves if not actions[move].automatic), None) if pace == "hasty" else moves:
             made: list[int] = []
-            step: int | None = move
+            step = self._settler.next_late() if move is None else move
+            # A hasty hand still lets go of a button.
+            actor = actions[move].actor if pace == "hasty" and move is not None else None
             while step is not None and len(made) < _LONGEST_WAIT and self._make(step, []):
                 made.append(step)
                 if state.reaches(case):
                     return Stop(state.save(), (*here.moves, *made))
-                step = self._settler.next_late() if waits else None
+                step = None if pace == "as planned" else self._settler.next_late(actor)
             if step is None and state.holds(kept):
                 here = Stop(state.save(), (*here.moves, *made))
             else:
@@ -116,7 +118,8 @@ class Planner:
             return False
         try:
             self._settler.come_to_rest(take(move), take)
-        except NeverAtRest:
+        except NeverAtRest as e:
+            self.osc=getattr(self,'osc',{}); k=tuple(sorted({actions[i].commands[0][1] for i in e.actions})); self.osc[k]=self.osc.get(k,0)+1
             return False
         return True
 
