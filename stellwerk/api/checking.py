@@ -11,6 +11,8 @@ from stellwerk.api.collector import collecting_seldom
 from stellwerk.api.deadlocks import single_line_deadlocks
 from stellwerk.api.findings import static_findings, trace_findings, unreachable_findings
 from stellwerk.api.loading import StationOrPath, as_station
+from stellwerk.api.logic_findings import left_out_of_logic, order_findings, unrest_findings
+from stellwerk.api.logic_traces import RELAY_ACTORS, logic_trace
 from stellwerk.api.proof_scope import assumptions_of, not_checked
 from stellwerk.api.remedies import possible_remedy
 from stellwerk.api.train_numbers import numbered
@@ -87,7 +89,8 @@ class CheckResult:
         if self.without:
             lines.append(script_line(("without", *self.without)))
         if self.station.layout and not self.station.is_mechanical:
-            lines.append("automatic off")
+            needs_order = self.station.logic and any(step.actor in RELAY_ACTORS for step in prop.trace)
+            lines.append("automatic none" if needs_order else "automatic off")
         lines += [
             f"{script_line(step.command):<24} # {' '.join(f'{step.actor} {step.text}'.split())}" for step in prop.trace
         ]
@@ -159,6 +162,8 @@ def _decide(
     unreachable = [o.property for o in proof.outcomes if o.property.possible and o.verdict == "violated"]
     findings += unreachable_findings(station, assembly, unreachable)
     findings += of_locking
+    if assembly.logic:
+        findings += [*order_findings(assembly.logic), *unrest_findings(station, assembly.logic, proof.unrest)]
     cycles = list(block_cycles(assembly.fields))
     try:
         # In a station that is faulty already, the block cycles stay undecided.
@@ -167,7 +172,12 @@ def _decide(
             decide_cycle(outcome, start, proof, deadline)
         violated = (outcome.property for outcome in proof.outcomes if outcome.verdict == "violated")
         findings += list(trace_findings(violated, findings))
-        if assembly.railway and not stopped and all(o.verdict == "proved" for o in proof.outcomes):
+        if (
+            assembly.railway
+            and not assembly.logic
+            and not stopped
+            and all(o.verdict == "proved" for o in proof.outcomes)
+        ):
             findings += single_line_deadlocks(assembly.railway, proof, deadline)
         if station.locks and not stopped:
             findings += redundant_locks(station.locks, deadline)
@@ -178,6 +188,7 @@ def _decide(
     findings.sort(key=lambda finding: ("error", "warning", "note").index(finding.severity))
     properties = tuple(_result(outcome, assembly) for outcome in (*proof.outcomes, *(cycle for cycle, _ in cycles)))
     assumptions, left_out = assumptions_of(station, assembly.machine), tuple(not_checked(station, survey, findings))
+    left_out += tuple(left_out_of_logic(station, assembly.logic)) if assembly.logic else ()
     return CheckResult(station, properties, tuple(findings), assumptions, without, stopped, proof, left_out)
 
 
@@ -195,6 +206,9 @@ def _deserves_shortest(prop: Property) -> bool:
 def _readable_trace(outcome: Outcome, assembly: Assembly) -> tuple[Step, ...]:
     """The trace, with its trains numbered, or with the path of the current that went wrong."""
     trace = outcome.trace
+    if assembly.logic and trace:
+        trace = logic_trace(assembly.logic, outcome.property, outcome.run or ())
+        return numbered(trace, assembly.railway.topology) if assembly.railway else trace
     if outcome.property.possible or not trace:
         return trace
     state = State(assembly.machine)

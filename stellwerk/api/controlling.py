@@ -23,8 +23,9 @@ from stellwerk.design.routes.station_routes import station_routes
 from stellwerk.machine.transition_system import Action, Command
 from stellwerk.model.diagnostics import InputError, Location, input_error
 from stellwerk.model.station import Station
-from stellwerk.runtime.engine import Engine, Event, Refused
+from stellwerk.runtime.engine import Event, Refused
 from stellwerk.runtime.journal import FORMAT, Journal, Record
+from stellwerk.runtime.settling_engine import engine_for
 from stellwerk.runtime.watch import Reading, Watch, readings_of
 
 _NOT_FOR_CLIENTS = (RESTART[0], RUN_OUT)
@@ -73,7 +74,7 @@ class Controller:
         self.seals_broken = 0
         survey = station_routes(station) if station.layout else None
         built = controller_machine(station, wired_apparatus(station), survey, points_detection)
-        self._engine = Engine(built.machine)
+        self._engine = engine_for(built.machine)
         self._outputs = Watch(self._engine.state, readings_of(built.machine))
         self._timers = Watch(self._engine.state, {timer: timer.running for timer in built.timers})
         self._seconds, self._clock = {"approach": approach_time, "overlap": overlap_time, "throw": throw_time}, clock
@@ -148,7 +149,7 @@ class Controller:
             self._stop(before, error)
             raise
         self._count_seal(events[0].action, {"n": self.events, "time": moment, "do": command})
-        log = tuple(f"{event.action.actor} {event.action.text}" for event in events)
+        log = tuple(line for event in events for line in event.told)
         return Answer(self.events, changes, log, tuple(dict.fromkeys(a for event in events for a in event.alarms)))
 
     def _stop(self, before: bytes, error: BaseException) -> None:

@@ -30,6 +30,9 @@ def static_findings(station: Station, assembly: Assembly) -> list[Finding]:
 
 def _track_findings(station: Station, survey: StationRoutes) -> Iterator[Finding]:
     topology = survey.topology
+    if station.logic and not station.logic.has_trains:
+        yield from table_findings(topology, survey.table)
+        return
     yield from survey.findings
     yield from unprotected_ends(topology)
     yield from table_findings(topology, survey.table)
@@ -42,7 +45,7 @@ def _track_findings(station: Station, survey: StationRoutes) -> Iterator[Finding
         yield from idle_overruns(topology, survey.worked)
         yield from signals_without_routes(station, topology, survey.worked)
     yield from dimension_findings(topology)
-    if not survey.table and not station.is_mechanical and survey.worked:
+    if not survey.table and station.sets_routes and survey.worked:
         message = "the file has no route table, so the one that `routes --generate` gives was checked"
         yield Finding("table-generated", "note", (), message, Location(station.file))
 

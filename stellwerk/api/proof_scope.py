@@ -6,9 +6,8 @@ from stellwerk.design.routes.station_routes import StationRoutes
 from stellwerk.machine.transition_system import Assumption, Machine
 from stellwerk.model.diagnostics import Finding
 from stellwerk.model.station import FLANK, NotChecked, Station
-from stellwerk.model.wording import listing, sentence
+from stellwerk.model.wording import sentence, some_of
 
-_MOST_NAMED = 12
 # Findings that say that some part of the file played no part in the proof.
 _PASSED_OVER = (
     "skipped",
@@ -39,12 +38,12 @@ def not_checked(station: Station, routes: StationRoutes | None, findings: Iterab
 def _of_track(station: Station, routes: StationRoutes) -> Iterator[NotChecked]:
     topology, plans = routes.topology, [plan for plan in routes.worked if plan.path]
     if gaps := [piece for plan in plans for piece in plan.unprotected]:
-        text = f"No derailer, points or signal can keep a vehicle on {_some(gaps)} away from the routes beside it."
+        text = f"No derailer, points or signal can keep a vehicle on {some_of(gaps)} away from the routes beside it."
         yield NotChecked("unguarded-track", text)
     if exits := [
         p.route.exit for p in plans if p.route.overlap and topology.ahead(p.path[-1]) not in topology.overruns
     ]:
-        text = f"The file names no overrun at {_some(exits)}, so no train slides into the overlaps there."
+        text = f"The file names no overrun at {some_of(exits)}, so no train slides into the overlaps there."
         yield NotChecked("overlap-without-overrun", text)
     if station.is_mechanical and routes.table:
         text = (
@@ -54,10 +53,4 @@ def _of_track(station: Station, routes: StationRoutes) -> Iterator[NotChecked]:
     if station.is_mechanical:
         worked = station.signal_levers()
         if idle := [name for name, signal in topology.layout.signals.items() if signal.repeats and name not in worked]:
-            yield NotChecked("distant-without-lever", f"No lever works the distant signal {_some(idle)}.")
-
-
-def _some(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    more = len(distinct) - _MOST_NAMED
-    return listing([*distinct[:_MOST_NAMED], f"{more:,} others"] if more > 1 else distinct, "or")
+            yield NotChecked("distant-without-lever", f"No lever works the distant signal {some_of(idle)}.")

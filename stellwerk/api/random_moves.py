@@ -8,7 +8,8 @@ from math import log
 from random import Random
 
 from stellwerk.machine.transition_system import Command, Machine
-from stellwerk.runtime.engine import Engine, Refused
+from stellwerk.runtime.engine import Refused
+from stellwerk.runtime.settling_engine import engine_for
 
 # Faults would soon bring everything to a stand, and are better tested one at a time.
 _FAULTS = ("fail", "break")
@@ -20,7 +21,7 @@ _RUNS_TO_SHORTEN = 5
 
 class RandomMoves:
     def __init__(self, machine: Machine, faults: bool) -> None:
-        self._engine = Engine(machine)
+        self._engine = engine_for(machine)
         self._start = self._engine.state.save()
         self._faults = faults
         self._actions = [action for action in machine.actions if self._is_wanted(action.commands[0])]

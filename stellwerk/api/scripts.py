@@ -104,8 +104,8 @@ class Player:
                 return lambda: (Reply("text", script_line(command)) for command in self._box.allowed())
             case ["undo"]:
                 return self._go_back
-            case ["automatic", "on" | "off" as setting]:
-                return lambda: self._set_automatic(setting == "on")
+            case ["automatic", "on" | "off" | "none" as setting]:
+                return lambda: self._set_automatic(setting)
             case ["expect", "refused", _, *_]:
                 return self._compile_refusal(words[2:], at)
             case ["expect", "violated", *_]:
@@ -165,7 +165,8 @@ class Player:
 
     def _tell(self, events: Sequence[Event], breached_before: set[str]) -> Iterator[Reply]:
         for event in events:
-            yield Reply("step", event.action.text, event.action.actor)
+            if event.told or not self._box._engine.comes_to_rest:
+                yield Reply("step", event.action.text, event.action.actor)
             yield from (Reply("alarm", alarm) for alarm in event.alarms)
         violated = [prop for event in events for prop in event.violated]
         violated += [prop for prop in self._box._engine.breached() if prop.name not in breached_before]
@@ -192,10 +193,15 @@ class Player:
                 found = listing(state for state in states if engine.state.holds((states[state],)))
                 yield Reply("failure", f"{fact.noun} {fact.name} is {found}, not {fact.state}", location=fact.location)
 
-    def _set_automatic(self, on: bool) -> Iterator[Reply]:
+    def _set_automatic(self, setting: str) -> Iterator[Reply]:
         engine = self._box._engine
-        engine.settles = on
-        yield from self._tell(engine.settle() if on else [], {prop.name for prop in engine.breached()})
+        engine.settles, engine.comes_to_rest = setting == "on", setting != "none"
+        try:
+            events = engine.settle() if engine.settles or engine.machine.at_rest else []
+        except Refused as refusal:
+            yield Reply("failure", str(refusal))
+            return
+        yield from self._tell(events, {prop.name for prop in engine.breached()})
 
     def _go_back(self) -> Iterator[Reply]:
         yield Reply("text", "undone" if self._undo else "nothing to undo")

@@ -11,6 +11,7 @@ from stellwerk.machine.transition_system import Command
 from stellwerk.model.diagnostics import InputError, Location
 from stellwerk.model.station import Fact
 from stellwerk.runtime.engine import Engine, Event, Refused
+from stellwerk.runtime.settling_engine import engine_for
 
 
 class Accident(Exception):
@@ -43,7 +44,7 @@ class Simulation:
     def __init__(self, station: StationOrPath, *, without: Iterable[str] = ()) -> None:
         self.station = as_station(station)
         self._assembly = assemble(self.station, without)
-        self._engine = Engine(self._assembly.machine)
+        self._engine = engine_for(self._assembly.machine)
         self._history: _History | None = None
 
     def pull(self, *levers: Name) -> None:
@@ -139,9 +140,7 @@ class Simulation:
     @property
     def log(self) -> list[str]:
         """All that has happened, a line each."""
-        return [
-            line for event in self._events() for line in (f"{event.action.actor} {event.action.text}", *event.alarms)
-        ]
+        return [line for event in self._events() for line in (*event.told, *event.alarms)]
 
     @property
     def violations(self) -> list[str]:

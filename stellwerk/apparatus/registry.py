@@ -27,7 +27,7 @@ KINDS = (
     Kind(block.add_fields, None),
     Kind(None, logic.add_hazards),
     Kind(track.add_track, track.add_trains_and_hazards),
-    Kind(logic.add_logic, None),
+    Kind(logic.add_logic, logic.follow_trains),
     Kind(mechanical.add_interlocking, mechanical.add_hazards),
     Kind(route_setting.add_interlocking, route_setting.add_guesses),
     Kind(track.add_section_watch, None),

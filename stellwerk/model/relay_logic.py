@@ -1,6 +1,6 @@
 """The logic that is installed: relays with their circuits, and how they are wired to the track and the panel."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Final
 
@@ -8,7 +8,7 @@ from stellwerk.model.diagnostics import NOWHERE, Location
 
 MAX_RELAYS: Final = 20_000
 MAX_CONTACTS: Final = 300_000
-MAX_DEPTH: Final = 40
+MAX_DEPTH: Final = 45
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +49,16 @@ def negated(circuit: Circuit) -> Circuit:
     if isinstance(circuit, Contact):
         return Contact(circuit.relay, not circuit.is_front, circuit.location)
     return Network(not circuit.in_series, tuple(map(negated, circuit.parts)))
+
+
+def written(circuit: Circuit, spelled: Callable[[str], str] = str) -> str:
+    """As an equation writes it: `*` is series, `+` is parallel, and `!` is a back contact."""
+    if isinstance(circuit, Contact):
+        return "!" * (not circuit.is_front) + spelled(circuit.relay)
+    if not circuit.in_series:
+        return " + ".join(written(part, spelled) for part in circuit.parts) or "false"
+    terms = ((written(part, spelled), isinstance(part, Network) and bool(part.parts)) for part in circuit.parts)
+    return " * ".join(f"({term})" if needs_brackets else term for term, needs_brackets in terms) or "true"
 
 
 def contacts_of(circuit: Circuit) -> Iterator[Contact]:
@@ -109,7 +119,7 @@ class PointsWiring:
 class SignalWiring:
     """A signal that admits trains `on_sight`, and any `call_on` aspect, may be shown into occupied track.
 
-    An `automatic` signal may clear again behind a train, and so may any other if a name in `may_clear_again_with` is up,
+    An `automatic` signal may clear again behind a train. So may any other while a name in `may_clear_again_with` is up,
     such as that of its fleeting key. To cancel the signal is to knock down the relays of `cancel`.
     """
 

@@ -15,6 +15,8 @@ from stellwerk.proof.guess_work import GuessWork
 from stellwerk.proof.lanes.causal_order import CausalOrder
 from stellwerk.proof.pdr import Pdr
 from stellwerk.proof.random_runs import sampled_guesses
+from stellwerk.proof.settling.methods import SettlingMethods
+from stellwerk.proof.settling.unrest import Unrest
 from stellwerk.proof.shortening import Shortener
 from stellwerk.proof.suggested_runs import follow_suggestions
 from stellwerk.proof.verdicts import Outcome, Verdict, Verdicts, shortest_of_each_sort, sort_of
@@ -35,6 +37,7 @@ class Proof:
     outcomes: list[Outcome]
     invariant: list[Clause]
     stopped: Literal["", "timeout", "interrupted"]
+    unrest: Sequence[Unrest] = ()
 
 
 def prove(
@@ -53,15 +56,21 @@ def prove(
     """
     prover = _Prover(machine, Effort(machine, deadline, 0 if first_fault else patience), progress)
     stopped: Literal["", "timeout", "interrupted"] = ""
+    unrest: list[Unrest] = []
     try:
-        prover.decide(first_fault, is_aside)
-        if not first_fault:
-            prover.shorten(insists_on_shortest)
+        if machine.at_rest:
+            methods = SettlingMethods(machine, prover.verdicts, deadline, prover._report, first_fault)
+            methods.run()
+            unrest = methods.unrest()
+        else:
+            prover.decide(first_fault, is_aside)
+            if not first_fault:
+                prover.shorten(insists_on_shortest)
     except OutOfTime:
         stopped = "timeout"
     except KeyboardInterrupt:
         stopped = "interrupted"
-    return Proof(machine, prover.verdicts.outcomes, prover.verdicts.invariant.known.all, stopped)
+    return Proof(machine, prover.verdicts.outcomes, prover.verdicts.invariant.known.all, stopped, unrest)
 
 
 class _Prover:

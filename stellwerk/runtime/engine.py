@@ -37,6 +37,11 @@ class Event(NamedTuple):
     alarms: Sequence[str] = ()
     changed: Sequence[int] = ()
 
+    @property
+    def told(self) -> tuple[str, ...]:
+        """Its line in a log. A hidden action has none."""
+        return () if self.action.hidden else (f"{self.action.actor} {self.action.text}",)
+
 
 class Engine:
     def __init__(self, machine: Machine) -> None:

@@ -52,7 +52,7 @@ class SimulatorDesk(Desk):
         self._made.append(
             (Move(taken, violated=tuple(prop.name for prop in violated), is_accident=is_accident), before)
         )
-        told = "; ".join(f"{event.action.actor} {event.action.text}" for event in events)
+        told = "; ".join(line for event in events for line in event.told)
         alarms = ["; ".join(event.alarms) for event in events if event.alarms]
         if violated:
             lines = [f"{'Accident' if is_accident else 'Unsafe'}: {told}", *(f"violated: {p.name}" for p in violated)]

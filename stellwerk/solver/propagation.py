@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-from pysat.solvers import Solver
-
 _MOST_CONFLICTS = 20_000
 
 
@@ -11,6 +9,8 @@ class Propagator:
     """Variables are numbered from 1. Those up to `variables` are the caller's."""
 
     def __init__(self, variables: int) -> None:
+        from pysat.solvers import Solver
+
         self._solver = Solver(name="minisat22")
         self._variables = variables
         self.add((variables, -variables))

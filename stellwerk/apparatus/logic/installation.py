@@ -24,6 +24,7 @@ class Installation:
         self.signals = {signal.signal: signal for signal in room.logic.signals}
         self.culprits: dict[Cube, tuple[Contact, ...]] = {}
         """For the situation of a hazard, the outputs that should have prevented it."""
+        self.remarks: dict[Cube, str] = {}
 
     @cached_property
     def roads(self) -> dict[str, list[Road]]:

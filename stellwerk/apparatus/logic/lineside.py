@@ -1,9 +1,9 @@
 """What the logic works beside the track: points, train stops and signals. Points and stops take time to move."""
 
 from stellwerk.apparatus.logic.relay_room import RelayRoom
-from stellwerk.machine.transition_system import Action, Command, Cube, Effect
+from stellwerk.machine.transition_system import Action, Command, Cube, Effect, Notice
 from stellwerk.model.layout import TWO_POSITIONS, Layout
-from stellwerk.model.relay_logic import PointsWiring, TrainStop
+from stellwerk.model.relay_logic import Contact, PointsWiring, TrainStop
 from stellwerk.model.route_rows import Setting
 
 
@@ -39,6 +39,40 @@ class Lineside:
         """0 if the logic has no contact that tells."""
         points = self.points_of.get(piece)
         return self._room.closed(points.free) if points and points.free else 0
+
+    def add_readings(self) -> None:
+        """Without trains, the points lie as they are detected."""
+        builder = self._room.builder
+        for piece in self.points_of:
+            states = {at: self.detected[piece, at] for at in self._layout.pieces[piece].positions}
+            states["moving"] = -builder.any_of(states.values())
+            states |= {"locked": -free, "free": free} if (free := self.free(piece)) else {}
+            builder.machine.readings["points", piece] = states
+        for wiring in self._room.logic.crossings:
+            builder.reading("crossing", wiring.crossing, self._room.closed(wiring.closed), "closed", "open")
+
+    def add_notices(self) -> None:
+        """A simulation tells of what the hidden actions do beside the track."""
+        room, told = self._room, list[tuple[Contact, str, str]]()
+        for signal in room.logic.signals:
+            told.append((signal.clear, f"signal {signal.signal} clears", f"signal {signal.signal} goes to danger"))
+            if signal.call_on:
+                told.append(
+                    (
+                        signal.call_on,
+                        f"signal {signal.signal} shows call-on",
+                        f"the call-on of {signal.signal} goes out",
+                    )
+                )
+        told += [
+            (Contact(name), "", f"{self.title(p)}: the throw begins") for p in room.logic.points for name in p.detection
+        ]
+        for contact, closing, opening in told:
+            texts = (closing, opening) if contact.is_front else (opening, closing)
+            for actions, text in zip((room.picking, room.dropping), texts, strict=True):
+                if text and contact.relay in actions:
+                    action = room.builder.machine.actions[actions[contact.relay]]
+                    action.notices = [*action.notices, Notice((), text)]
 
     def _add_points(self, points: PointsWiring) -> None:
         room, pieces = self._room, self._layout.pieces

@@ -1,7 +1,7 @@
 """A signal that a train has put back stays at danger until the staff ask for something."""
 
 from stellwerk.apparatus.logic.installation import Installation
-from stellwerk.machine.transition_system import Cube, Effect
+from stellwerk.machine.transition_system import Effect
 
 
 def add_signal_stick_hazards(box: Installation) -> None:

@@ -76,7 +76,7 @@ class Railway:
         reversed_levers: dict[str, int],
     ) -> "Railway":
         levers = {piece: reversed_levers[lever.name] for piece, lever in station.points_levers().items()}
-        may_jam = bool(topology.drive_of) and not station.is_mechanical and not builder.assumes(*POINTS_OBEY)
+        may_jam = bool(topology.drive_of) and station.sets_routes and not builder.assumes(*POINTS_OBEY)
         points = Points(builder, topology, levers, may_jam)
         occupancy = Occupancy(builder, topology, points)
         authorities = Authorities(builder, topology, points, occupancy)

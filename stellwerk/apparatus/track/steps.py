@@ -51,7 +51,7 @@ def add_trains_and_hazards(parts: Parts) -> None:
     _add_premises(railway)
     railway.authorities.guess()
     guess_overruns(railway)
-    for plan in parts.routes.worked:
+    for plan in () if parts.station.logic else parts.routes.worked:
         add_witness(railway, trains, drivers, plan, taken.get(plan.route.name))
 
 
@@ -68,7 +68,7 @@ def _add_premises(railway: Railway) -> None:
             "detectors-see-trains",
             "Every track circuit and rail contact detects each train that comes on to it.",
         )
-    if railway.topology.drive_of and railway.station.is_mechanical:
+    if railway.topology.drive_of and not railway.station.sets_routes:
         grant(*POINTS_OBEY)
     if railway.controls.closed:
         grant("road-kept-clear", "Nothing from the road is on a level crossing once it is closed.")

@@ -35,6 +35,7 @@ def remarks_on_losses(station: Station, layout: Layout, lost: dict[str, list[str
     rows: list[Route | Lever] = [*station.routes, *station.levers]
     usual = {
         "routes of the file, set aside for the generated ones": [route.name for route in station.routes],
+        "relays not written": [relay.name for relay in station.logic.relays] if station.logic else [],
         "levers not written": [lever.name for lever in station.levers],
         "bolts not written": list(station.bolt_levers()),
         "gate levers not written": list(station.gate_levers()),

@@ -122,7 +122,11 @@ class Wiring:
             self._defined(number, at, "CO") if post.is_home else None,
             post.is_dwarf,
             not post.is_controlled or (number >= _FIRST_OF_A_LEVER and number + 1000 in self._numbers),
-            (*fleeting, *(name for name in [AUTOMATIC_WORKING] if name in self._buttons), *self._other_requests(clear) * post.is_controlled),
+            (
+                *fleeting,
+                *(name for name in [AUTOMATIC_WORKING] if name in self._buttons),
+                *self._other_requests(clear) * post.is_controlled,
+            ),
             (*fleeting, stick.relay) if stick else (),
             at,
         )

@@ -6,6 +6,7 @@ from pathlib import PurePath
 from stellwerk.formats.common.input_files import too_large
 from stellwerk.formats.common.lever_checks import clause_errors
 from stellwerk.formats.common.station_checks import consistent
+from stellwerk.formats.stw import logic_statements
 from stellwerk.formats.stw.apparatus_statements import ApparatusStatements
 from stellwerk.formats.stw.field_statements import block_errors, read_field
 from stellwerk.formats.stw.frame_statements import FrameStatements
@@ -60,6 +61,8 @@ def read_stw(text: str, file: str) -> Station:
         "key": block.read_key,
         "knob": block.read_knob,
     }
+    logic = logic_statements.LogicStatements(file, errors)
+    first |= dict.fromkeys(logic_statements.KINDS, logic.read)
     later = []
     for statement in statements(text, file, errors):
         if statement.tree.data == "format":
@@ -84,7 +87,7 @@ def read_stw(text: str, file: str) -> Station:
                     lineside.read(statement)
     if errors:
         raise InputError(errors)
-    if not levers and not track.pieces and not apparatus:
+    if not levers and not track.pieces and not apparatus and logic.first_line is None:
         remedy = "write its locking, such as 2-4-, 3-4+, or lay its track"
         raise input_error("empty", "the file describes no station", remedy, Location(file, 1, 1))
     station = Station(
@@ -112,7 +115,7 @@ def read_stw(text: str, file: str) -> Station:
         )
     if errors := [*block_errors(station), *clause_errors(station)]:
         raise InputError(errors)
-    return consistent(station)
+    return logic.onto(consistent(station))
 
 
 def read_group(text: str, station: Station) -> Group:

@@ -17,7 +17,16 @@ MAX_ERRORS = 200
 MAX_NESTING = 20
 
 _CODE = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^#])*')
+_IS_LOGIC = re.compile(r'(?i)[\s\ufeff]*(?:(?:relay|wire|buttons?|toggles?|logic)\s+["“„\w]|[^"“„#=]*=)')
 _EXPECTED = {
+    "RELAY": "a relay's name",
+    "PATTERN": "a relay's name",
+    "SECONDS": "a time with its unit (30 s)",
+    "CALL_ON": "'call-on'",
+    "BACK": "'!'",
+    "_NOT": "'!'",
+    "_AND": "'*'",
+    "_OR": "'+'",
     "POSITION": "a lever with its sign (2-)",
     "NAME": "a name",
     "STRING": "a name in quotes",
@@ -57,13 +66,13 @@ def _location(file: str, first_line: int, lines: tuple[str, ...], line: int, col
 
 
 @cache
-def parser() -> Lark:
-    return Lark.open_from_package("stellwerk.grammars", "station.lark", parser="lalr")
+def parser(grammar: str = "station") -> Lark:
+    return Lark.open_from_package("stellwerk.grammars", f"{grammar}.lark", parser="lalr")
 
 
 @cache
-def keywords() -> frozenset[str]:
-    words = (terminal.pattern.value for terminal in parser().terminals if terminal.pattern.type == "str")
+def keywords(grammar: str = "station") -> frozenset[str]:
+    words = (terminal.pattern.value for terminal in parser(grammar).terminals if terminal.pattern.type == "str")
     return frozenset(filter(str.isalpha, words))
 
 
@@ -92,10 +101,11 @@ def statements(text: str, file: str, errors: list[Diagnostic]) -> Iterator[State
                 Diagnostic("too-large", f"brackets nest past the limit of {MAX_NESTING}", "leave them out", at)
             )
             continue
+        its_parser = parser("logic") if _IS_LOGIC.match(source) else parser()
         try:
-            yield Statement(parser().parse(source), file, first_line, lines)
+            yield Statement(its_parser.parse(source), file, first_line, lines)
         except (UnexpectedCharacters, UnexpectedToken) as error:
-            errors.append(_explain(error, file, first_line, lines))
+            errors.append(_explain(error, its_parser, file, first_line, lines))
 
 
 def _code_of(line: str) -> str:
@@ -103,11 +113,14 @@ def _code_of(line: str) -> str:
 
 
 def _logical_lines(text: str) -> Iterator[tuple[int, tuple[str, ...]]]:
-    """A line that ends in a comma or a colon goes on in the next, if that is indented further than the first."""
+    """A line that ends in a comma or a colon goes on in the next, if that is indented further than the first.
+
+    So does any line of an equation.
+    """
     first, lines, goes_on = 0, list[str](), False
     for number, line in enumerate(text.split("\n"), 1):
-        code = _code_of(line).strip().strip("$\ufeff\u200b")
-        if code and lines and not (goes_on and _indent(line) > _indent(lines[0])):
+        code = "" if line.lstrip().startswith("//") else _code_of(line).strip().strip("$\ufeff\u200b")
+        if code and lines and not (goes_on and _indent(line) > _indent(lines[0]) and not _is_equation(code)):
             yield first, tuple(lines)
             lines = []
         if code and not lines:
@@ -116,8 +129,13 @@ def _logical_lines(text: str) -> Iterator[tuple[int, tuple[str, ...]]]:
             lines.append(line)
         if code:
             goes_on = code.endswith((",", ":")) and not re.match(r"(?i)apparatus\s", code)
+            goes_on |= _is_equation(lines[0])
     if lines:
         yield first, tuple(lines)
+
+
+def _is_equation(line: str) -> bool:
+    return "=" in line and bool(re.match(r'(?i)(?:\s*relay\s+"(?:[^"\\]|\\.)*")?[^"“„#=]*=', line))
 
 
 def _indent(line: str) -> int:
@@ -125,7 +143,7 @@ def _indent(line: str) -> int:
 
 
 def _explain(
-    error: UnexpectedCharacters | UnexpectedToken, file: str, first_line: int, lines: tuple[str, ...]
+    error: UnexpectedCharacters | UnexpectedToken, its_parser: Lark, file: str, first_line: int, lines: tuple[str, ...]
 ) -> Diagnostic:
     line, column = max(error.line, 1), max(error.column, 1)
     if isinstance(error, UnexpectedCharacters):
@@ -138,7 +156,7 @@ def _explain(
     is_first = line == 1 and column == _indent(lines[0]) + 1
     if "POSITION" in expected and re.fullmatch(r"[0-9]+[a-z]?|[A-Z]+[0-9]+|[IVX]+", found):
         return Diagnostic("syntax", f"lever {found} has no sign", f"write {found}+, {found}- or {found}±", at)
-    words = sorted({_describe(name) for name in expected})
+    words = sorted({_describe(name, its_parser) for name in expected})
     if is_first and found.isalpha():
         near = get_close_matches(f"'{found.lower()}'", words, 1, 0.75)
         remedy = f"did you mean {near[0]}?" if near else "begin a comment with #"
@@ -149,11 +167,11 @@ def _explain(
     return Diagnostic("syntax", cause, f"write {'a statement' if is_first else listing(words, 'or')}", at)
 
 
-def _describe(terminal: str) -> str:
+def _describe(terminal: str, its_parser: Lark) -> str:
     if terminal in _EXPECTED:
         return _EXPECTED[terminal]
     try:
-        pattern = parser().get_terminal(terminal).pattern
+        pattern = its_parser.get_terminal(terminal).pattern
     except KeyError:
         return _EXPECTED["$END"]
     return f"'{pattern.value}'" if pattern.type == "str" else terminal.lower()

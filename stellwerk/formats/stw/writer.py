@@ -6,6 +6,7 @@ from itertools import groupby
 
 from stellwerk.formats.common.writing import Converted, RouteGenerator, layout_of
 from stellwerk.formats.stw.block_writer import apparatus_lines, field_line
+from stellwerk.formats.stw.logic_writer import logic_paragraphs
 from stellwerk.formats.stw.quoting import name, quoted
 from stellwerk.formats.stw.reader import FORMAT, read_stw
 from stellwerk.model.diagnostics import input_error
@@ -33,6 +34,7 @@ def as_stw(station: Station) -> str:
         map(str, station.sequential_locks),
         (f"route {name(m.name)}: {' '.join(map(''.join, m.group.positions))}" for m in station.movements),
         map(_row, station.routes),
+        *(logic_paragraphs(station.logic) if station.logic else ()),
         *map(apparatus_lines, station.apparatus),
         (field_line(field, map(track.joint, field.rails) if track else ()) for field in station.fields),
         (f"assume {_TRUSTS.get(t.name) or f'signalman sees {name(t.piece)} clear'}" for t in station.trusts),
@@ -50,7 +52,7 @@ def _format_needed(station: Station) -> int:
     layout = station.layout
     stops = {name for name, signal in layout.signals.items() if signal.into} if layout else set()
     uses = (
-        station.sequential_locks or station.requires_flank or station.not_checked,
+        station.logic or station.sequential_locks or station.requires_flank or station.not_checked,
         station.bolt_levers() or station.gate_levers(),
         layout and (layout.level_crossings or layout.detects_points or any(end.only for end in layout.ends.values())),
         any(row.move_class or row.occupied or row.swinging or row.waivers for row in station.routes),

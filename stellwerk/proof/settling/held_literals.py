@@ -32,6 +32,7 @@ class HeldLiterals:
         self._deadline = deadline
         self._solver = _solver_of(machine, known)
         self._watches = frozenset(machine.watches)
+        self._settling = machine.support([machine.at_rest])
         self._state = frozenset(
             sign * v for v in machine.state_variables() if v not in self._watches for sign in (1, -1)
         )
@@ -47,7 +48,7 @@ class HeldLiterals:
         self._held: dict[int, dict[int, Cube] | None] = {}
         """For each watch, its literals, each with those that hold it. None if the watch cannot begin."""
         self._needed: dict[int, set[int]] = defaultdict(set)
-        self._thorough: set[int] = set()
+        self._thorough = machine.ghosts & self._watches
 
     def held_by(self, watch: int) -> Cube:
         return tuple(self._of(watch) or ())
@@ -69,15 +70,11 @@ class HeldLiterals:
         needed = ((watch, literal) for watch, literals in self._needed.items() for literal in sorted(literals))
         return [(-watch, literal) if literal != _NEVER else (-watch,) for watch, literal in needed]
 
-    def all_at_the_beginning(self, watch: int, passed_on: dict[int, set[int]]) -> set[int]:
-        """For a watch that only the whole invariant can keep: whatever holds each time that it begins."""
-        found: set[int] | None = None
-        for change in self._making[watch]:
-            given = [literal for earlier in change.needs for literal in sorted(passed_on.get(earlier, ()))]
-            if (before := self._backbone([*change.needs, *given])) is not None:
-                after = self._after(change.action, before)
-                found = after if found is None else found & after
-        return found or set()
+    def guesses_for_ghosts(self) -> list[Clause]:
+        """No hazard names a ghost, so all its literals are offered. Only the whole invariant can tell which of them
+        the visible actions leave alone, so here they are taken to leave them all."""
+        ghosts = (watch for watch in self._machine.watches if watch in self._machine.ghosts)
+        return [(-watch, literal) for watch in ghosts for literal in sorted(self.held_by(watch))]
 
     def _with_earlier(self, literals: Iterable[int]) -> list[int]:
         watches = [literal for literal in literals if literal in self._watches]
@@ -97,6 +94,8 @@ class HeldLiterals:
                     if before is not None:
                         after = self._after(change.action, before)
                         found = after if found is None else found & after
+            if found is not None and watch in self._machine.ghosts:
+                found = {literal for literal in found if abs(literal) in self._settling}
             self._held[watch] = None if found is None else self._lasting(watch, found)
         return self._held[watch]
 
@@ -158,6 +157,8 @@ class HeldLiterals:
     def _what_holds(self, watch: int, literal: int, literals: set[int]) -> Cube | None:
         reasons: Cube = ()
         for action, needs in self._making.get(-literal, ()):
+            if watch in self._machine.ghosts and not action.hidden:
+                continue
             endings = self._ending.get((id(action), watch))
             if endings and any(all(x in needs or x in (watch, literal) for x in when) for when in endings):
                 continue

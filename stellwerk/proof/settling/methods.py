@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 
-from stellwerk.machine.transition_system import Case, Clause, Machine
+from stellwerk.machine.transition_system import Case, Machine
 from stellwerk.proof.settling.held_literals import HeldLiterals
 from stellwerk.proof.settling.planner import Planner
 from stellwerk.proof.settling.stages import Staging
+from stellwerk.proof.settling.unrest import Unrest, UnrestSearch
 from stellwerk.proof.verdicts import Outcome, Verdicts
 from stellwerk.solver.sat import Deadline
 
-_STEPS = (3, 20)
+_FEW_STEPS, _MANY_STEPS = 3, 20
 _MOST_CASES = 12
 _WORK_FOR_A_ROUND = 1_500_000
 
@@ -28,24 +29,35 @@ class SettlingMethods:
         self._doubtful: dict[Outcome, list[Case]] = {}
 
     def run(self) -> None:
-        verdicts = self._verdicts
+        verdicts, held = self._verdicts, self._held
         self._report("seeking what holds each lock")
         for outcome in verdicts.open():
-            self._doubtful[outcome] = [case for case in outcome.property.cases if not self._held.rule_out(case)]
-        self._search(_STEPS[0], is_witness=False)
-        if not (self._first_fault and verdicts.is_faulty):
+            self._doubtful[outcome] = [case for case in outcome.property.cases if not held.rule_out(case)]
+        if self._first_fault:
+            self._search(_FEW_STEPS, is_witness=False)
+        if not self._is_over():
             self._report("proving")
-            verdicts.exclude([*self._machine.guesses, *self._held.guesses(), *self._whole_guesses()], verdicts.open())
-        self._search(_STEPS[0], is_witness=True)
-        self._search(_STEPS[1], is_witness=True)
-        self._search(_STEPS[1], is_witness=False)
+            verdicts.exclude([*self._machine.guesses, *held.guesses(), *held.guesses_for_ghosts()], verdicts.open())
+        # What the guesses were to rule out is in doubt again if some of them have fallen.
+        for outcome in verdicts.open():
+            self._doubtful[outcome] = self._doubtful[outcome] or outcome.property.cases
+        for is_witness, steps in ((True, _FEW_STEPS), (False, _FEW_STEPS), (True, _MANY_STEPS), (False, _MANY_STEPS)):
+            self._search(steps, is_witness)
 
-    def _whole_guesses(self) -> list[Clause]:
-        """A ghost's literals are offered whole, since no hazard names the ghost and shows which are needed."""
-        found: dict[int, set[int]] = {}
-        for watch in (watch for watch in self._machine.watches if watch in self._machine.ghosts):
-            found[watch] = self._held.all_at_the_beginning(watch, found)
-        return [(-watch, literal) for watch, literals in found.items() for literal in sorted(literals)]
+    def unrest(self) -> list[Unrest]:
+        """Something that cannot be reached at rest may be out of reach only because the machine never comes to rest."""
+        if self._is_over():
+            return []
+        self._report("trying other orders")
+        outcomes, actions = self._verdicts.outcomes, self._machine.actions
+        for outcome in (o for o in outcomes if o.property.possible and o.verdict == "violated"):
+            for case in outcome.property.cases[:1]:
+                self._planner.reach(case, _FEW_STEPS)
+        shown = ([i for i in outcome.run if not actions[i].hidden] for outcome in outcomes if outcome.run)
+        return UnrestSearch(self._machine, self._deadline).run([*self._planner.unsettled, *shown])
+
+    def _is_over(self) -> bool:
+        return self._first_fault and self._verdicts.is_faulty
 
     def _search(self, steps: int, is_witness: bool) -> None:
         planner, verdicts = self._planner, self._verdicts
@@ -53,13 +65,14 @@ class SettlingMethods:
         for number in range(_MOST_CASES):
             for outcome in verdicts.open():
                 cases = self._doubtful[outcome]
-                if (self._first_fault and verdicts.is_faulty) or planner.plans.work > limit:
+                if self._is_over() or planner.plans.work > limit:
                     return
-                if outcome.property.possible == is_witness and number < len(cases):
-                    self._report(f"searching {steps} {is_witness}: {outcome.property.name}")
+                if outcome.property.possible == is_witness and number < len(cases) and outcome.verdict == "undecided":
+                    self._report(f"searching: {outcome.property.name}")
                     self._try(outcome, cases[number], steps)
 
     def _try(self, outcome: Outcome, case: Case, steps: int) -> None:
         if found := self._planner.reach(case, steps):
-            moves = found.moves if outcome.property.possible else self._planner.pruned(found.moves, case)
+            is_shown = not outcome.property.possible or outcome.property.kind == "claim"
+            moves = self._planner.pruned(found.moves, case) if is_shown else found.moves
             self._verdicts.reach(outcome, self._planner.run_of(moves), prune=False)

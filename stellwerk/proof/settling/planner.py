@@ -14,6 +14,7 @@ from stellwerk.runtime.state import State
 from stellwerk.solver.sat import Deadline
 
 _LONGEST_WAIT = 60
+_MOST_UNSETTLED = 30
 
 Pace = Literal["patient", "hasty", "as planned"]
 """What follows a move by itself may be let happen at once, after all the moves, or only where the plan has it."""
@@ -36,6 +37,8 @@ class Planner:
         self._settler = Settler(machine, self.state)
         self.plans = RelaxedPlans(machine)
         self.start = Stop(self.state.save(), ())
+        self.unsettled: list[tuple[int, ...]] = []
+        """Moves after which the machine did not come to rest."""
         self._is_at_rest = self.state.holds((machine.at_rest,))
         self._reached: dict[tuple[Stage, ...], tuple[Stop | None, int]] = {}
 
@@ -100,6 +103,8 @@ class Planner:
                 if state.reaches(case):
                     return Stop(state.save(), (*here.moves, *made))
                 step = None if pace == "as planned" else self._settler.next_late(actor)
+            if step is not None and len(self.unsettled) < _MOST_UNSETTLED and not state.holds((self._machine.at_rest,)):
+                self.unsettled.append((*here.moves, *made, step))
             if step is None and state.holds(kept):
                 here = Stop(state.save(), (*here.moves, *made))
             else:
@@ -118,8 +123,7 @@ class Planner:
             return False
         try:
             self._settler.come_to_rest(take(move), take)
-        except NeverAtRest as e:
-            self.osc=getattr(self,'osc',{}); k=tuple(sorted({actions[i].commands[0][1] for i in e.actions})); self.osc[k]=self.osc.get(k,0)+1
+        except NeverAtRest:
             return False
         return True
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from stellwerk.runtime.engine import Engine
+from stellwerk.runtime.settling_engine import engine_for
 from stellwerk.runtime.watch import Watch
 from stellwerk.views.diagram.scenes import Scene, SceneBuilder, visible
 from stellwerk.views.diagram.track_drawing import key
@@ -63,7 +63,7 @@ def _blamed(station: Station, prop: PropertyResult) -> list[str]:
 
 def replays(station: Station, assembly: Assembly, traces: list[ShownTrace]) -> tuple[Scene, list[dict[str, Any]]]:
     """The starting scene, and for each trace what each of its steps changes, as the runtime plays it."""
-    engine = Engine(assembly.machine)
+    engine = engine_for(assembly.machine)
     engine.settles = False
     watch, stage, start = Watch(engine.state, visible(assembly)), SceneBuilder(station.layout), engine.state.save()
     scene, played = stage.show(watch.holding()), []

@@ -30,6 +30,13 @@ _SUMMARIES = {
     "level-crossing": ("level crossings are closed for signals and trains", "case"),
     "wrong-arm": ("each arm clears only for its own track", "arm"),
     "wrong-direction": ("no train leaves at an end that is entry only", "end"),
+    "signal-into-occupied": ("no signal is clear into occupied track", "signal"),
+    "opposing-signals": ("opposing signals are never clear together", "pair"),
+    "approach-locking": ("approach locking holds", "signal"),
+    "signal-against-train": ("no signal clears against a train on its route", "signal"),
+    "signal-clears-again": ("no signal clears again by itself behind a train", "signal"),
+    "beyond-table": ("the logic permits no more than the control table", "signal"),
+    "signal-witness": ("every signal can clear", "case"),
     "lever-moves": ("every lever can move", "lever"),
     "route-witness": ("every route can be used", "route"),
     "open-path": ("every path that the formulas ask for closes", "case"),
@@ -79,7 +86,7 @@ def check_lines(result: CheckResult, everything: bool = False, only: Sequence[st
 def repair_advice(result: CheckResult) -> str:
     """Nothing unless the station is faulty, and has a table or a locking."""
     station = result.station
-    has_table = station.layout is not None and not station.is_mechanical
+    has_table = station.sets_routes
     if result.verdict != "faulty" or not (has_table or any(lever.kind != "knob" for lever in station.levers)):
         return ""
     what = "table" if has_table else "locking"
@@ -192,7 +199,9 @@ def _trace(prop: PropertyResult) -> Iterator[str]:
 def step_lines(trace: Sequence[Step]) -> Iterator[str]:
     width = max((len(step.actor) for step in trace), default=0)
     for number, step in enumerate(trace, 1):
-        yield f"{number:>3}  {step.actor:<{width}}  {step.text}{'     <- ' * bool(step.remark)}{step.remark}"
+        line = f"{number:>3}  {step.actor:<{width}}  {step.text}{'     <- ' * bool(step.remark)}"
+        first, *more = step.remark.split("\n")
+        yield from (line + first, *(f"{'':{width + 9}}{further}" for further in more))
 
 
 def _assumptions(result: CheckResult) -> Iterator[str]:
