@@ -61,7 +61,7 @@ def certificate(result: CheckResult, layout: FilePath | None = None) -> str:
         raise ValueError("only a station that is proved has a certificate")
     proof = result._kept_proof()
     runs = {index: outcome.run or () for index, outcome in enumerate(proof.outcomes) if outcome.property.possible}
-    about = result.station.name, _digest(result.station.file, layout)
+    about = result.station.name, _digest(result.station, layout)
     return Certificate.of(proof.machine, proof.invariant, runs, about, result.without).text()
 
 
@@ -75,7 +75,7 @@ def certify(path: StationOrPath, certificate_path: FilePath, layout: FilePath | 
 
     station = path if isinstance(path, Station) else as_station(path, layout)
     found = Certificate.read(decode(read_bytes(Path(certificate_path)), str(certificate_path)), str(certificate_path))
-    if found.sha256 != _digest(station.file, layout):
+    if found.sha256 != _digest(station, layout):
         return Certification(
             (f"the certificate is of another station, or of another version of this one ({found.station})",)
         )
@@ -108,9 +108,9 @@ def _objections_after_migration(station: Station, machine: Machine, old: Certifi
         yield from objections(machine, proof.invariant, runs)
 
 
-def _digest(*paths: FilePath | None) -> str:
+def _digest(station: Station, layout: FilePath | None) -> str:
     """A hash of the files. Line ends do not count, because a checkout may change them."""
-    digest = hashlib.sha256()
+    digest, paths = hashlib.sha256(), (station.file, layout, *(station.logic.files if station.logic else ()))
     for path in map(Path, filter(None, paths)):
         folder = path if path.is_dir() else path.parent if path.suffix in (".bahn", ".yml") else None
         for file in sorted([*folder.glob("*.bahn"), *folder.glob("*.yml")]) if folder else [path]:

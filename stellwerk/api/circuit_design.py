@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from stellwerk.api.loading import StationOrPath, as_station
+from stellwerk.api.relay_choice import relays_named
 from stellwerk.design.circuits.contacts import symbols_of, wired_apparatus
 from stellwerk.model.block_circuits import BLOCK_KEY, Apparatus, Contact
 from stellwerk.model.diagnostics import Location, input_error
+from stellwerk.model.relay_logic import Relay
 from stellwerk.model.station import Station
 
 
@@ -31,14 +33,24 @@ class Circuit:
 class Circuits:
     station: Station
     apparatus: tuple[Circuit, ...]
+    relays: tuple[Relay, ...] = ()
 
 
-def circuits(station: StationOrPath) -> Circuits:
-    """Design each apparatus by Boda's method, where its contacts are not given. `check` proves the result."""
+def circuits(station: StationOrPath, *, relays: Iterable[str] = ()) -> Circuits:
+    """Design each apparatus by Boda's method, where its contacts are not given. `check` proves the result.
+
+    For relay logic, it gives the circuits of the named `relays`, or else of them all.
+    """
     station = as_station(station)
+    named = relays_named(station, relays)
+    if station.logic:
+        known = {relay.name: relay for relay in station.logic.relays}
+        return Circuits(station, (), tuple(known[name] for name in named or known))
     if not station.apparatus:
         remedy = "write `apparatus NAME`, and its formulas under it"
-        raise input_error("no-apparatus", "the file has no block apparatus", remedy, Location(station.file))
+        raise input_error(
+            "no-apparatus", "the file has no block apparatus and no relay logic", remedy, Location(station.file)
+        )
     return Circuits(station, tuple(map(_circuit, station.apparatus, wired_apparatus(station))))
 
 

@@ -25,7 +25,7 @@ from stellwerk.model.diagnostics import InputError, Location, input_error
 from stellwerk.model.station import Station
 from stellwerk.runtime.engine import Event, Refused
 from stellwerk.runtime.journal import FORMAT, Journal, Record
-from stellwerk.runtime.settling_engine import engine_for
+from stellwerk.runtime.settling_engine import Unsettled, engine_for
 from stellwerk.runtime.watch import Reading, Watch, readings_of
 
 _NOT_FOR_CLIENTS = (RESTART[0], RUN_OUT)
@@ -143,6 +143,10 @@ class Controller:
             events = self._engine.perform(command)
             changes, moment = self._observe(events), datetime.now(UTC).isoformat(timespec="milliseconds")
             self._journal.append({"time": moment, "do": command, "changes": changes})
+        except Unsettled as error:
+            stop = input_error("relays-never-settle", error.message, "mend the logic", Location(self.station.file))
+            self._stop(before, stop)
+            raise stop from None
         except Refused:
             raise
         except BaseException as error:
@@ -170,7 +174,9 @@ class Controller:
     def _wind(self, timers: Sequence[tuple[Timer, bool]]) -> None:
         for timer, runs in timers:
             if runs:
-                self._due[timer] = self._clock() + self._seconds[timer.kind]
+                self._due[timer] = self._clock() + (
+                    self._seconds[timer.kind] if timer.seconds is None else timer.seconds
+                )
             else:
                 self._due.pop(timer, None)
 
@@ -256,4 +262,6 @@ def _is_imported(station: Station) -> bool:
 
 def _lasting(outputs: Iterable[Sequence[str]]) -> set[tuple[str, ...]]:
     """The outputs that a restart keeps. The others depend on whether points detection is asked for."""
-    return {tuple(output) for output in outputs if output[0] not in ("signal", "detection", "timer", "warning")}
+    return {
+        tuple(output) for output in outputs if output[0] not in ("signal", "detection", "timer", "warning", "call-on")
+    }

@@ -6,6 +6,7 @@ from typing import Literal
 
 from stellwerk.api.assembly import Assembly, assemble
 from stellwerk.api.loading import StationOrPath, as_station
+from stellwerk.api.logic_diffing import logic_difference
 from stellwerk.design.alterations.changes import Change, changes
 from stellwerk.machine.product_machine import ProductMachine, label
 from stellwerk.machine.transition_system import Action, Machine
@@ -33,6 +34,7 @@ class Difference:
     allowed_by: Literal["", "old", "new"] = ""
     refusal: tuple[str, ...] = ()
     shortest: bool = False
+    remarks: tuple[str, ...] = ()
 
 
 def diff(
@@ -46,6 +48,8 @@ def diff(
     old, new = as_station(old), as_station(new)
     deadline, before, after = Deadline(timeout), assemble(old), assemble(new)
     result = Difference(old, new, tuple(changes(_as_worked(old, before), _as_worked(new, after))), "undecided")
+    if old.logic or new.logic:
+        return replace(result, **logic_difference((old, new), (before, after), deadline)._asdict())
     machines = before.machine, after.machine
     product = ProductMachine(*machines)
     if not product.lone:
@@ -73,7 +77,7 @@ def _as_worked(station: Station, assembly: Assembly) -> Station:
     survey = assembly.survey
     return (
         replace(station, routes=tuple(plan.route for plan in survey.worked))
-        if survey and not station.routes
+        if survey and not station.routes and not station.logic
         else station
     )
 

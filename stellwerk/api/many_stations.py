@@ -11,7 +11,7 @@ from stellwerk.api.checking import DEFAULT_TIMEOUT, CheckResult, check
 from stellwerk.api.loading import FilePath, StationOrPath, as_station, load
 from stellwerk.api.vacuity import with_vacuity
 from stellwerk.api.workers import map_in_workers
-from stellwerk.formats.recognition import is_station_folder
+from stellwerk.formats.recognition import is_only_included, is_station_folder
 from stellwerk.formats.registry import FORMATS
 from stellwerk.machine.transition_system import Machine
 from stellwerk.model.diagnostics import InputError, Location, input_error
@@ -85,7 +85,7 @@ def _found(path: Path) -> Iterator[tuple[Path, bool]]:
         if child.is_dir() and not child.is_symlink() and any(child.iterdir()):
             yield from _found(child)
         else:
-            yield child, child.suffix.lower() in _SUFFIXES
+            yield child, child.suffix.lower() in _SUFFIXES and not is_only_included(child)
 
 
 def _loaded(

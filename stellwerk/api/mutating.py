@@ -1,15 +1,18 @@
 """`mutate`: finds out which entries of a station are needed for its safety."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal
+from typing import Final, Literal
 
 from stellwerk.api.assembly import assumption_names
 from stellwerk.api.first_fault import verdict_of
 from stellwerk.api.loading import StationOrPath, as_station
+from stellwerk.api.logic_mutating import unproved_names, verdict_of_logic
+from stellwerk.api.relay_choice import relays_named
 from stellwerk.api.workers import map_in_workers
 from stellwerk.design.alterations.mutants import Mutant, mutants
+from stellwerk.design.alterations.relay_mutants import relay_mutants
 from stellwerk.design.routes.station_routes import station_routes
 from stellwerk.model.diagnostics import InputError, Location, input_error
 from stellwerk.model.station import Claim
@@ -32,9 +35,17 @@ def mutate(
     timeout: float | None = 120,
     jobs: int = 1,
     scheduler: str | None = None,
+    relays: Iterable[str] = (),
 ) -> Iterator[Mutation]:
-    """Remove or flip each entry in turn, in a station whose properties are proved. `timeout` is for each change."""
+    """Remove or flip each entry in turn, in a station whose properties are proved. `timeout` is for each change.
+
+    In relay logic the entries are the contacts. If `relays` are named, only their circuits are changed.
+    """
     station, without = as_station(station), assumption_names(without)
+    if (named := relays_named(station, relays)) or station.logic:
+        verdict_on = partial(verdict_of_logic, unproved_names(station, without, timeout))
+        changed = list(map(Mutant._make, relay_mutants(station, named)))
+        return map_in_workers(partial(_judge_logic, verdict_on, without, timeout), changed, _lost, jobs, scheduler)
     if station.layout is None:
         # Without track there are no accidents, so each position that a lock forbids counts as one.
         claims = (Claim(False, lock.group, location=lock.location) for lock in station.locks)
@@ -56,6 +67,14 @@ def _judge(without: tuple[str, ...], timeout: float | None, mutant: Mutant) -> M
     if verdict == "violated":
         return Mutation(mutant.change, mutant.location, "caught", violated)
     return Mutation(mutant.change, mutant.location, "harmless" if verdict == "proved" else "undecided")
+
+
+def _judge_logic(
+    verdict_on: Callable[..., tuple[str, str]], without: tuple[str, ...], timeout: float | None, mutant: Mutant
+) -> Mutation:
+    verdict, violated = verdict_on(mutant.station, without, timeout)
+    result: Final = "caught" if verdict == "violated" else "harmless" if verdict == "proved" else "undecided"
+    return Mutation(mutant.change, mutant.location, result, violated)
 
 
 def _lost(mutant: Mutant) -> Mutation:

@@ -55,7 +55,7 @@ def routes(station: StationOrPath, *, generate: bool = False) -> RouteTable:
         kept = tuple(finding for finding in station.findings if finding.severity != "error")
         not_checked = tuple(item for item in station.not_checked if item.name != FLANK)
         station = replace(station, routes=(), findings=kept + lost, not_checked=not_checked)
-    survey = station_routes(station)
+    survey = station_routes(replace(station, logic=None))
     plans = survey.table or survey.worked
     table = tuple(plan.route for plan in plans)
     if any(route.conflicts is None for route in table):

@@ -35,12 +35,15 @@ def mutate(
     ] = None,
     columns: Columns = None,
     encoding: Encoding = None,
+    relay: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Change only the contacts in this relay's circuit.")
+    ] = None,
 ) -> None:
     """Remove or flip each entry in turn, to see which ones safety depends on."""
     with exits(as_json):
         station, mutations = load(file, layout, columns, encoding), []
         for mutation in stellwerk.mutate(
-            station, without=without or (), timeout=timeout, jobs=jobs, scheduler=scheduler
+            station, without=without or (), timeout=timeout, jobs=jobs, scheduler=scheduler, relays=relay or ()
         ):
             mutations.append(mutation)
             if not as_json:

@@ -23,9 +23,11 @@ def stations(
             raise typer.BadParameter(f"no station {name!r} is shipped; there are {', '.join(shipped)}")
     chosen = [path for path in shipped.values() if not names or path.name in names or path.stem in names]
     with exits(as_json):
+        loaded = {path: stellwerk.load(path) for path in chosen}
         if copy:
-            copy_into(copy, chosen)
-        titles = {str(copy / path.name) if copy else path.name: stellwerk.load(path).name for path in chosen}
+            beside = (Path(file) for station in loaded.values() if station.logic for file in station.logic.files)
+            copy_into(copy, [*chosen, *beside])
+        titles = {str(copy / path.name) if copy else path.name: station.name for path, station in loaded.items()}
         if as_json:
             say_json({"stations": [{"file": file, "name": title} for file, title in titles.items()]})
         else:

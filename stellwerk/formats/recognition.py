@@ -27,6 +27,14 @@ def is_station_folder(path: Path) -> bool:
     return path.is_dir() and (path / _BAHN_CONFIG).is_file()
 
 
+def is_only_included(path: Path) -> bool:
+    """Whether it is a part of an NXSYS interlocking, and not the root file, which has the ROUTE form."""
+    try:
+        return path.suffix.lower() == ".trk" and not re.search(rb"(?im)^\s*\(\s*route\s", read_bytes(path))
+    except InputError:
+        return False
+
+
 def files_of(path: Path) -> list[Path]:
     """All that may be read for the station."""
     folder = path if path.is_dir() else path.parent

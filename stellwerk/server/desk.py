@@ -22,7 +22,7 @@ LOG_LINES = 200
 _HEADINGS = ("Vanished trains", "Trains", "Send in a train", "Staff", "Faults", "Sealed releases")
 _WITH_BUTTONS = ("move", "set", "cancel", "throw", "close", "open", "block", "press")
 _REPORTS = ("occupied", "clear", "loaded", "free", "detected")
-_NOT_OFFERED = ("try", "inspect", "restart", "timeout", "unknown")
+_NOT_OFFERED = ("hold", "pick", "drop", "note", "try", "inspect", "restart", "timeout", "unknown")
 _DETECTORS = {"occupied": ("section", ("occupied", "clear")), "loaded": ("rail", ("loaded", "free"))}
 
 

@@ -19,6 +19,7 @@ from stellwerk.design.repair.reader_errors import half_written_locks, with_unrea
 from stellwerk.design.repair.row_candidates import RowCandidates
 from stellwerk.design.repair.table_mending import TableMender
 from stellwerk.design.routes.coverage_checks import unprotected_ends
+from stellwerk.model.diagnostics import Location, input_error
 from stellwerk.model.edits import Edit, edited
 from stellwerk.model.station import Station
 from stellwerk.model.topology import Topology
@@ -72,6 +73,11 @@ def repair(
     """
     source = Source(path, layout, columns, encoding)
     refuse_bare_table(source.station)
+    if source.station.logic:
+        reason = "it mends tables and lockings, and not relay logic; `check` shows the contacts that are at fault"
+        raise input_error(
+            "unsupported", f"`repair` cannot mend this station: {reason}", "alter the circuit", Location(str(path))
+        )
     try:
         return _Repairer(
             source, assumption_names(without), as_stw, TimeLimit(timeout), progress or (lambda _: None)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from stellwerk.apparatus.controller.detector_reports import UNKNOWN, DetectorReports
+from stellwerk.apparatus.controller.logic_controller import add_logic_client
 from stellwerk.apparatus.controller.points_detection import (
     add_detected_positions,
     add_detection_reports,
@@ -17,6 +18,7 @@ from stellwerk.apparatus.controller.points_detection import (
 from stellwerk.apparatus.controller.signal_replacers import SignalReplacers
 from stellwerk.apparatus.controller.timers import Timer, add_timers
 from stellwerk.apparatus.frame.lever_frame import Frame
+from stellwerk.apparatus.logic.installation import Installation
 from stellwerk.apparatus.mechanical.interlocking import MechanicalInterlocking
 from stellwerk.apparatus.parts import Parts
 from stellwerk.apparatus.registry import add_rules
@@ -51,9 +53,12 @@ def controller_machine(
         # Whatever the file's own interlocking does, this one throws no points that another route holds.
         routes = replace(routes, topology=Topology(replace(layout, locks_points=True, detects_points=detects_points)))
     parts = Parts(builder, station, routes, circuits)
+    parts.lays_track &= station.logic is None
     if detects_points:
         parts.on_track = lambda parts: add_detected_positions(parts[Railway])
     add_rules(parts)
+    if box := parts.find(Installation):
+        return ControllerMachine(builder.machine, add_logic_client(box, RESTART, detects_points), parts)
     replacers, timers = SignalReplacers(builder, parts[Frame]), list[Timer]()
     if railway := parts.find(Railway):
         timers, restarting = _add_client(railway, parts, replacers)

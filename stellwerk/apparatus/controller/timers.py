@@ -17,9 +17,10 @@ OVERLAP_TIMER = "overlap timer"
 class Timer(NamedTuple):
     """It runs while `running` holds, and ends in the command."""
 
-    kind: Literal["approach", "overlap", "throw"]
+    kind: Literal["approach", "overlap", "throw", "relay"]
     command: Command
     running: Cube
+    seconds: float | None = None
 
 
 def add_timers(setting: RouteSetting, release: SectionalRelease) -> list[Timer]:

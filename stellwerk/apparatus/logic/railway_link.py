@@ -143,7 +143,7 @@ class RailwayLink:
             leading_to[step] += earlier
             if (index := trains.advancing.get((step, "" if number else plan.route.entry))) is None:
                 return
-            action, ways = builder.machine.actions[index], [(earlier[-1],)]
+            action, ways = builder.machine.actions[index], list[Cube]([(earlier[-1],)])
             if not number:
                 unseen = (*self._offered(plan), *(-seen for seen in railway.authorities.committed_at(step.entry)))
                 taken = (authority.given, railway.authorities.due[step])

@@ -57,15 +57,19 @@ class RelayRoom:
             return (self.closed(circuit),)
         return tuple(map(self.closed, circuit.parts))
 
-    def follows(self, name: str, literal: int, when: Cube) -> int:
-        """A hidden action: as part of the settling, the literal becomes true when the cube holds."""
-        verb, is_due = "pick" if literal == self.up[name] else "drop", (-literal, *when)
+    def follows(self, name: str, literal: int, when: Cube) -> None:
+        """As part of the settling, the relay picks or drops when the cube holds."""
+        is_up = literal == self.up[name]
+        (self.picking if is_up else self.dropping)[name] = self.settles_to(name, literal, when, is_up)
+
+    def settles_to(self, name: str, literal: int, when: Cube, is_up: bool = False) -> int:
+        """The hidden action that makes the literal true when the cube holds."""
+        verb, is_due = "pick" if is_up else "drop", (-literal, *when)
         self._due.append(is_due)
         action = Action("relay", f"{name} {verb}s", ((verb, name),), is_due, [], [Effect(literal)])
         action.automatic = action.hidden = True
         action.refusal, action.otherwise = f"relay {name} cannot {verb}", "its circuit does not call for that"
-        index = (self.picking if verb == "pick" else self.dropping)[name] = self.builder.action(action)
-        return index
+        return self.builder.action(action)
 
     def _add_actions(self, relay: Relay) -> None:
         name, up, coil = relay.name, self.up[relay.name], self.coil[relay.name]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from stellwerk.model.layout import Layout, Port
+from stellwerk.model.relay_logic import written
 from stellwerk.model.route_rows import Route
 from stellwerk.model.station import Station
 
@@ -66,6 +67,13 @@ def _items(station: Station) -> dict[str, dict[str, _Fields]]:
         "sequential lock": {str(lock): {} for lock in station.sequential_locks},
         "requirement": {"flank": {}} if station.requires_flank else {},
         "lever": levers,
+        "relay": {
+            relay.name: {
+                "circuit": [written(relay.circuit)],
+                "delay": [] if relay.delay is None else [f"{relay.delay:g} s"],
+            }
+            for relay in (station.logic.relays if station.logic else ())
+        },
         "assumption": {f"{trust.name} {trust.piece}".strip(): {} for trust in station.trusts},
     }
     return items | (_track(station.layout) if station.layout else {})

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from stellwerk.runtime.settling_engine import engine_for
+from stellwerk.api.logic_traces import RELAY_ACTORS
+from stellwerk.runtime.settling_engine import Unsettled, engine_for
 from stellwerk.runtime.watch import Watch
 from stellwerk.views.diagram.scenes import Scene, SceneBuilder, visible
 from stellwerk.views.diagram.track_drawing import key
@@ -19,7 +21,8 @@ _ORDER = ("violated", "error", "warning", "note", "proved")
 _NOUNS_OF_SUBJECTS = {
     "claim": ("lever", "signal"),
     "signal-unlocked": ("signal",),
-    "wrong-arm": ("signal",),
+    **dict.fromkeys(("wrong-arm", "signal-into-occupied", "opposing-signals", "approach-locking"), ("signal",)),
+    **dict.fromkeys(("signal-against-train", "signal-clears-again", "beyond-table"), ("signal",)),
     "wrong-direction": ("end",),
     "level-crossing": ("crossing",),
 }
@@ -69,8 +72,11 @@ def replays(station: Station, assembly: Assembly, traces: list[ShownTrace]) -> t
     scene, played = stage.show(watch.holding()), []
     for trace in traces:
         steps, changed = [], []
+        engine.comes_to_rest = not any(step.actor in RELAY_ACTORS for step in trace.steps)
         for step in trace.steps:
-            made = [literal for event in engine.perform(step.full_command or step.command) for literal in event.changed]
+            made = []
+            with suppress(Unsettled):
+                made = [x for event in engine.perform(step.full_command or step.command) for x in event.changed]
             steps.append(stage.change(watch.update(made)))
             changed += made
         engine.state.load(start)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from stellwerk.formats.tables.writer import NOTHING, Table
 from stellwerk.views.json_documents import Document
+from stellwerk.views.terminal.relay_text import relay_documents
 from stellwerk.views.terminal.text_table import as_lines
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ def circuits_document(result: Circuits) -> Document:
             {"name": c.name, "origin": c.origin, "key": c.key, "knobs": c.knobs, "other_keys": c.other_keys}
             for c in result.apparatus
         ],
+        "relays": relay_documents(result),
     }
 
 

@@ -22,10 +22,12 @@ def diff_lines(result: Difference, everything: bool) -> Iterator[str]:
     if len(shown) < len(result.changes):
         yield f"and {counted(len(result.changes) - len(shown), 'more change')}; --all shows them"
     yield from [""] if shown else ["no route, lock or track has changed", ""]
+    yield from result.remarks
     if result.verdict == "same":
         yield "proved: the two allow the same moves"
     elif result.verdict == "undecided":
-        yield "undecided: it is not known whether the two allow the same moves; allow more time with --timeout"
+        advice = "" if result.remarks else "; allow more time with --timeout"
+        yield f"undecided: it is not known whether the two allow the same moves{advice}"
     else:
         allowing, refusing = (result.old, result.new)[:: 1 if result.allowed_by == "old" else -1]
         yield f"different: {allowing.file} allows this, and {refusing.file} refuses the last step"
@@ -46,4 +48,5 @@ def diff_document(result: Difference) -> dict[str, object]:
         "allowed_by": result.allowed_by or None,
         "refusal": result.refusal,
         "shortest": result.shortest,
+        "remarks": result.remarks,
     }
