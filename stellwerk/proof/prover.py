@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
+from math import inf
 from typing import Literal
 
 from stellwerk.machine.transition_system import Clause, Machine, Property
@@ -54,14 +55,13 @@ def prove(
     Once a fault is known, the other properties get the work of `patience` proofs.
     In a large machine, a question that `is_aside` from safety gets one round of each method.
     """
-    prover = _Prover(machine, Effort(machine, deadline, 0 if first_fault else patience), progress)
+    patience = 0 if first_fault else inf if machine.at_rest else patience
+    prover = _Prover(machine, Effort(machine, deadline, patience), progress)
     stopped: Literal["", "timeout", "interrupted"] = ""
     unrest: list[Unrest] = []
     try:
         if machine.at_rest:
-            methods = SettlingMethods(machine, prover.verdicts, deadline, prover._report, first_fault)
-            methods.run()
-            unrest = methods.unrest()
+            unrest = prover.decide_settling(first_fault)
         else:
             prover.decide(first_fault, is_aside)
             if not first_fault:
@@ -103,6 +103,13 @@ class _Prover:
                 verdicts.exclude([], verdicts.open())
         finally:
             self._has_short_traces = work.has_found_a_fault
+
+    def decide_settling(self, first_fault: bool) -> list[Unrest]:
+        """These methods keep their own account of the work, so that one fault does not hide the others."""
+        methods = SettlingMethods(self._machine, self.verdicts, self._deadline.tally(), self._report, first_fault)
+        with suppress(OutOfWork):
+            methods.run()
+        return methods.unrest()
 
     def _round(self, round_: int, work: GuessWork) -> None:
         verdicts = self.verdicts

@@ -30,7 +30,7 @@ class HeldLiterals:
     def __init__(self, machine: Machine, known: Iterable[Clause], deadline: Deadline) -> None:
         self._machine = machine
         self._deadline = deadline
-        self._solver = _solver_of(machine, known)
+        self._solver = _solver_of(machine, known, deadline.tally())
         self._watches = frozenset(machine.watches)
         self._settling = machine.support([machine.at_rest])
         self._state = frozenset(
@@ -111,18 +111,18 @@ class HeldLiterals:
 
     def _backbone(self, given: list[int], narrowed: Callable[[set[int]], set[int]] = set) -> list[int] | None:
         """Every literal that follows, where unit propagation finds only most of them."""
-        if (model := self._solver.model(given)) is None:
+        if (model := self._solver.solution(given)) is None:
             return None
         implied = set(self._solver.implied(given) or ())
         doubtful = set(self._state.intersection(model)) - implied
         for _ in range(_FIRST_MODELS):
-            doubtful.intersection_update(self._solver.model(given, [-literal for literal in doubtful]) or ())
+            doubtful.intersection_update(self._solver.solution(given, [-literal for literal in doubtful]) or ())
         doubtful &= narrowed(doubtful | implied)
         sure = []
         while doubtful:
             literal = min(doubtful)
             doubtful.remove(literal)
-            if (model := self._solver.model([*given, -literal], [-other for other in doubtful])) is None:
+            if (model := self._solver.solution([*given, -literal], [-other for other in doubtful])) is None:
                 sure.append(literal)
             else:
                 doubtful.intersection_update(model)
@@ -200,7 +200,7 @@ class HeldLiterals:
         if at_odds := [(watch, -x) for watch in watches for x in literals if -x in (self._held[watch] or ())]:
             self._need(at_odds[0][0], [at_odds[0][1]])
             return True
-        if (core := self._solver.core(self._with_held(literals) or ())) is None:
+        if (core := self._solver.contradiction(self._with_held(literals) or ())) is None:
             return False
         for watch in watches:
             self._need(watch, [x for x in core if x in (self._held[watch] or ()) and x not in literals])
@@ -236,8 +236,11 @@ def guard_of(action: Action) -> Cube:
     return (*action.when, *(-lock.cube[0] for lock in action.locks if len(lock.cube) == 1))
 
 
-def _solver_of(machine: Machine, known: Iterable[Clause]) -> Propagator:
-    solver = Propagator(len(machine.names))
+def _solver_of(machine: Machine, known: Iterable[Clause], deadline: Deadline) -> Propagator:
+    """Its variables are the machine's own."""
+    solver = Propagator(deadline)
+    solver.variables = len(machine.names)
+    solver.add((solver.variables, -solver.variables))
     for gate, cubes in machine.gates.items():
         terms = [gate if len(cubes) == 1 else cube[0] if len(cube) == 1 else solver.new_variable() for cube in cubes]
         for term, cube in zip(terms, cubes, strict=True):
@@ -249,6 +252,5 @@ def _solver_of(machine: Machine, known: Iterable[Clause]) -> Propagator:
             solver.add((-gate, *terms))
             for term in terms:
                 solver.add((gate, -term))
-    for clause in known:
-        solver.add(clause)
+    solver.add_all(known)
     return solver
