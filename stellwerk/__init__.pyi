@@ -24,6 +24,10 @@ from .api.routing import routes as routes
 from .api.scripts import Player as Player
 from .api.simulation import Accident as Accident
 from .api.simulation import Simulation as Simulation
+from .api.timing.hump_times import HumpTimes as HumpTimes
+from .api.timing.running_times import RunningTime as RunningTime
+from .api.timing.station_times import StationTimes as StationTimes
+from .api.timing.timing import timing as timing
 from .api.vacuity import with_vacuity as with_vacuity
 from .model.diagnostics import InputError as InputError
 from .model.station import Station as Station

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from stellwerk.api.braking_scope import DRIVING, NO_REACTION, SERVICE_BRAKING
 from stellwerk.apparatus.block.circuit_hazards import CircuitHazards
 from stellwerk.apparatus.block.fields import Fields
 from stellwerk.apparatus.frame.lever_frame import Frame
@@ -40,7 +41,7 @@ def assemble(station: Station, without: Iterable[str] = ()) -> Assembly:
     switched_off = set(assumption_names(without))
     builder = Builder(switched_off)
     circuits = wired_apparatus(station)
-    parts = Parts(builder, station, station_routes(station) if station.layout else None, circuits)
+    parts = Parts(builder, station, station_routes(station) if station.is_signalled else None, circuits)
     add_rules(parts)
     add_proofs(parts)
     if parts.routes:
@@ -50,6 +51,9 @@ def assemble(station: Station, without: Iterable[str] = ()) -> Assembly:
             cause = f"{name} is a rule that was used to read the file, so it cannot be switched off"
             remedy = "convert the file to .stw, and edit that"
             raise input_error("unknown-assumption", cause, remedy, Location(station.file))
+        if name in (SERVICE_BRAKING, NO_REACTION, DRIVING):
+            cause = f"{name} belongs to the checks against braking, so it cannot be switched off"
+            raise input_error("unknown-assumption", cause, "leave it out of --without", Location(station.file))
         if name in builder.machine.premises:
             cause = f"the model of the railway is built on the assumption {name}, so it cannot be switched off"
             raise input_error("unknown-assumption", cause, "leave it out of --without", Location(station.file))

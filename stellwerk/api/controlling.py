@@ -16,6 +16,7 @@ from stellwerk.api.commands import Name, command_of, unknown_command
 from stellwerk.api.loading import StationOrPath, as_station
 from stellwerk.api.old_journals import Format1Replay
 from stellwerk.api.station_digest import digest_of
+from stellwerk.api.timer_lengths import USUAL_TIME, timer_lengths
 from stellwerk.apparatus.controller.controller_machine import RESTART, ControllerMachine, controller_machine
 from stellwerk.apparatus.controller.timers import RUN_OUT, Timer
 from stellwerk.design.circuits.contacts import wired_apparatus
@@ -48,6 +49,7 @@ class Controller:
     A journal that holds events is played again, and then every signal is put to danger. Times are in the seconds
     of `clock`. If the journal cannot be written, every signal goes to danger and each further call raises InputError.
     With `points_detection`, a signal clears only while `detected` reports its points in position.
+    The timers are the station's own, unless `approach_time` or `overlap_time` is given.
     """
 
     @collecting_seldom()
@@ -56,8 +58,8 @@ class Controller:
         station: StationOrPath,
         journal: str | PathLike[str],
         *,
-        approach_time: float = 120,
-        overlap_time: float = 120,
+        approach_time: float = USUAL_TIME,
+        overlap_time: float = USUAL_TIME,
         clock: Callable[[], float] = time.monotonic,
         points_detection: bool = False,
         throw_time: float = 15,
@@ -69,14 +71,15 @@ class Controller:
         refuse_bare_table(station)
         self.station = station
         self.notes: list[str] = []
-        """Remarks about the journal as it was found, such as that its last record was incomplete."""
+        """Remarks about the timers, and about the journal as it was found, such as that its last record was torn."""
         self.seals_broken = 0
-        survey = station_routes(station) if station.layout else None
+        survey = station_routes(station) if station.is_signalled else None
         built = controller_machine(station, wired_apparatus(station), survey, points_detection)
         self._engine = Engine(built.machine)
         self._outputs = Watch(self._engine.state, readings_of(built.machine))
         self._timers = Watch(self._engine.state, {timer: timer.running for timer in built.timers})
-        self._seconds, self._clock = {"approach": approach_time, "overlap": overlap_time, "throw": throw_time}, clock
+        given = {"approach": approach_time, "overlap": overlap_time, "throw": throw_time}
+        self._seconds, self._clock = timer_lengths(station, survey, built.timers, given, self.notes), clock
         self._seals: deque[Record] = deque(maxlen=_SEALS_KEPT)
         self._due: dict[Timer, float] = {}
         self._stopped: InputError | None = None
@@ -169,7 +172,7 @@ class Controller:
     def _wind(self, timers: Sequence[tuple[Timer, bool]]) -> None:
         for timer, runs in timers:
             if runs:
-                self._due[timer] = self._clock() + self._seconds[timer.kind]
+                self._due[timer] = self._clock() + self._seconds[timer]
             else:
                 self._due.pop(timer, None)
 

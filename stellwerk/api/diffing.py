@@ -1,11 +1,12 @@
 """`diff`: what an alteration changes, and whether it changes what can be done."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from stellwerk.api.assembly import Assembly, assemble
-from stellwerk.api.loading import StationOrPath, as_station
+from stellwerk.api.loading import FilePath, StationOrPath, as_station
+from stellwerk.api.timing.alterations import TimeChanges, time_changes
 from stellwerk.design.alterations.changes import Change, changes
 from stellwerk.machine.product_machine import ProductMachine, label
 from stellwerk.machine.transition_system import Action, Machine
@@ -23,6 +24,7 @@ class Difference:
 
     If the verdict is "different", both allow `sequence` up to its last step. Only the version `allowed_by` allows
     that step, and `refusal` says why the other does not. `shortest` is true if no shorter sequence tells them apart.
+    `times` has what the alteration does to occupation and headways. It does not bear on the verdict.
     """
 
     old: Station
@@ -33,6 +35,7 @@ class Difference:
     allowed_by: Literal["", "old", "new"] = ""
     refusal: tuple[str, ...] = ()
     shortest: bool = False
+    times: TimeChanges = field(default_factory=TimeChanges)
 
 
 def diff(
@@ -41,9 +44,20 @@ def diff(
     *,
     timeout: float | None = 300.0,
     progress: Callable[[str], None] | None = None,
+    train: FilePath | None = None,
 ) -> Difference:
-    """List what has changed, and prove that the two allow the same moves or find a sequence that only one allows."""
+    """List what has changed, and prove that the two allow the same moves or find a sequence that only one allows.
+
+    Times are compared for the stations' own trains, or for `train`, which is the name of one or a file.
+    """
     old, new = as_station(old), as_station(new)
+    times = time_changes(old, new, train)
+    return replace(_moves_compared(old, new, timeout, progress), times=times)
+
+
+def _moves_compared(
+    old: Station, new: Station, timeout: float | None, progress: Callable[[str], None] | None
+) -> Difference:
     deadline, before, after = Deadline(timeout), assemble(old), assemble(new)
     result = Difference(old, new, tuple(changes(_as_worked(old, before), _as_worked(new, after))), "undecided")
     machines = before.machine, after.machine

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from stellwerk.api.assembly import Assembly
+from stellwerk.api.braking_scope import braking_review
 from stellwerk.design.frames.implication import Implications
 from stellwerk.design.frames.locking_checks import idle_apparatus
 from stellwerk.design.routes.coverage_checks import (
@@ -16,15 +17,19 @@ from stellwerk.design.routes.detector_lengths import dimension_findings
 from stellwerk.design.routes.flank_checks import flank_findings, waiver_findings
 from stellwerk.design.routes.station_routes import StationRoutes
 from stellwerk.design.routes.table_checks import table_findings
+from stellwerk.design.timing.hump_intervals import hump_findings
 from stellwerk.machine.transition_system import Property
 from stellwerk.model.diagnostics import Finding, Location
 from stellwerk.model.levers import MOVING, Group
 from stellwerk.model.station import Station
+from stellwerk.model.topology import Topology
 from stellwerk.model.wording import listing
 
 
 def static_findings(station: Station, assembly: Assembly) -> list[Finding]:
     findings = [*station.findings, *_start_findings(assembly), *_open_line_findings(station), *idle_apparatus(station)]
+    if station.hump and station.layout:
+        findings += hump_findings(station.hump, Topology(station.layout))
     return findings + (list(_track_findings(station, assembly.survey)) if assembly.survey else [])
 
 
@@ -42,6 +47,7 @@ def _track_findings(station: Station, survey: StationRoutes) -> Iterator[Finding
         yield from idle_overruns(topology, survey.worked)
         yield from signals_without_routes(station, topology, survey.worked)
     yield from dimension_findings(topology)
+    yield from braking_review(station, survey).findings
     if not survey.table and not station.is_mechanical and survey.worked:
         message = "the file has no route table, so the one that `routes --generate` gives was checked"
         yield Finding("table-generated", "note", (), message, Location(station.file))

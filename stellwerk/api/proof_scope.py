@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 
+from stellwerk.api.braking_scope import braking_gaps, with_braking
 from stellwerk.design.routes.station_routes import StationRoutes
 from stellwerk.machine.transition_system import Assumption, Machine
 from stellwerk.model.diagnostics import Finding
 from stellwerk.model.station import FLANK, NotChecked, Station
-from stellwerk.model.wording import listing, sentence
+from stellwerk.model.wording import sentence, some_of
 
-_MOST_NAMED = 12
 # Findings that say that some part of the file played no part in the proof.
 _PASSED_OVER = (
     "skipped",
@@ -22,13 +22,15 @@ _PASSED_OVER = (
 
 
 def assumptions_of(station: Station, machine: Machine) -> tuple[Assumption, ...]:
-    return (*machine.assumptions.values(), *machine.premises.values(), *(Assumption(*rule) for rule in station.rules))
+    own = with_braking(station, (*machine.assumptions.values(), *machine.premises.values()))
+    return (*own, *(Assumption(*rule) for rule in station.rules))
 
 
 def not_checked(station: Station, routes: StationRoutes | None, findings: Iterable[Finding]) -> Iterator[NotChecked]:
     yield from (item for item in station.not_checked if item.name != FLANK or not station.checks_flank)
     if routes:
         yield from _of_track(station, routes)
+        yield from braking_gaps(station, routes)
     elif station.levers:
         yield NotChecked("track", "The file has no track, so the locking was not checked against points or trains.")
     yield from dict.fromkeys(
@@ -58,6 +60,4 @@ def _of_track(station: Station, routes: StationRoutes) -> Iterator[NotChecked]:
 
 
 def _some(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    more = len(distinct) - _MOST_NAMED
-    return listing([*distinct[:_MOST_NAMED], f"{more:,} others"] if more > 1 else distinct, "or")
+    return some_of(names, "or")

@@ -8,9 +8,15 @@ from stellwerk.api.loading import StationOrPath, as_station
 from stellwerk.design.routes.conflicts import conflict_lists
 from stellwerk.design.routes.coverage_checks import coverage_findings, unprotected_ends
 from stellwerk.design.routes.station_routes import station_routes
+from stellwerk.design.timing.needs import Needs
+from stellwerk.design.timing.station_trains import has_speeds
+from stellwerk.design.timing.timer_settings import with_timers
 from stellwerk.model.diagnostics import Finding, Location, input_error
+from stellwerk.model.humps import roads_from
+from stellwerk.model.motion.figures import APPROACH_LOCKING
 from stellwerk.model.route_rows import MAIN, Route
 from stellwerk.model.station import FLANK, Station
+from stellwerk.model.topology import Topology
 from stellwerk.model.wording import listing
 
 # Only a lever frame needs the solver, so what imports that is imported late.
@@ -39,6 +45,10 @@ def routes(station: StationOrPath, *, generate: bool = False) -> RouteTable:
     The locking of a lever frame is replaced in the same way. The given station and its file are not changed.
     """
     station = as_station(station)
+    if station.hump and station.layout:
+        roads = roads_from(Topology(station.layout), station.hump.crest)
+        ways = (Route(road.track, station.hump.crest, road.end, road.settings, conflicts=()) for road in roads)
+        return RouteTable(station, tuple(ways), (), True, station.findings)
     if station.layout is None:
         if generate:
             remedy = "describe its tracks, points and signals, or leave out --generate"
@@ -53,11 +63,14 @@ def routes(station: StationOrPath, *, generate: bool = False) -> RouteTable:
         # The faults that a reader finds are in the table, which is set aside.
         lost = tuple(_not_generated(station.routes))
         kept = tuple(finding for finding in station.findings if finding.severity != "error")
-        not_checked = tuple(item for item in station.not_checked if item.name != FLANK)
+        not_checked = tuple(item for item in station.not_checked if item.name not in (FLANK, APPROACH_LOCKING))
         station = replace(station, routes=(), findings=kept + lost, not_checked=not_checked)
     survey = station_routes(station)
     plans = survey.table or survey.worked
     table = tuple(plan.route for plan in plans)
+    if generate and not station.is_mechanical and has_speeds(layout := survey.topology.layout):
+        needs = Needs(survey.topology)
+        table = tuple(with_timers(needs, layout, plan) for plan in plans)
     if any(route.conflicts is None for route in table):
         lists = conflict_lists(survey.topology, plans)
         table = tuple(replace(route, conflicts=listed) for route, listed in zip(table, lists, strict=True))

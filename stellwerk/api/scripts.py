@@ -111,6 +111,10 @@ class Player:
             case ["expect", "violated", *_]:
                 return lambda: self._expect_violation(" ".join(words[2:]), at)
             case ["expect", noun, _, *_, state] if len(words) > 3:
+                # A state may be a name, such as the track of a cut, and then its case matters.
+                state = (
+                    words[-1] if words[-1] in self._box._engine.machine.readings.get((noun, words[2]), ()) else state
+                )
                 facts = [Fact(noun, name, state, at) for name in words[2:-1]]
                 literals = [literal_of(self._box._engine.machine, fact) for fact in facts]
                 return lambda: self._expect_facts(facts, literals)

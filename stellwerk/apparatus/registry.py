@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from stellwerk.apparatus.block import steps as block
 from stellwerk.apparatus.frame import steps as frame
+from stellwerk.apparatus.hump import steps as hump
 from stellwerk.apparatus.mechanical import steps as mechanical
 from stellwerk.apparatus.parts import Parts
 from stellwerk.apparatus.route_setting import steps as route_setting
@@ -30,6 +31,7 @@ KINDS = (
     Kind(track.add_section_watch, None),
     Kind(block.add_line_block, block.add_hazards),
     Kind(None, track.add_call_on_guesses),
+    Kind(hump.add_yard, hump.add_cuts_and_hazards),
     Kind(None, frame.add_claims_and_witnesses),
 )
 

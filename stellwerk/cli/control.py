@@ -3,7 +3,7 @@ import sys
 from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, BinaryIO
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
 
 import typer
 
@@ -19,11 +19,19 @@ if TYPE_CHECKING:
 ApproachTime = Annotated[
     float,
     typer.Option(
-        min=0, metavar="SECONDS", help="How long a route stays locked if it is cancelled while a train approaches."
+        min=0,
+        metavar="SECONDS",
+        help="How long a route stays locked if it is cancelled while a train approaches. "
+        "It replaces the station's timers.",
     ),
 ]
 OverlapTime = Annotated[
-    float, typer.Option(min=0, metavar="SECONDS", help="How long an overlap stays locked after its route is released.")
+    float,
+    typer.Option(
+        min=0,
+        metavar="SECONDS",
+        help="How long an overlap stays locked after its route is released. It replaces the station's timers.",
+    ),
 ]
 PointsDetection = Annotated[
     bool, typer.Option("--points-detection", help="Clear a signal only while its points are reported as `detected`.")
@@ -37,7 +45,14 @@ Certificate = Annotated[
 ]
 
 
+def timers_given(context: typer.Context) -> dict[str, Any]:
+    """An option that is left out must not replace the station's own timers."""
+    sources = {name: context.get_parameter_source(name) for name in ("approach_time", "overlap_time")}
+    return {name: context.params[name] for name, source in sources.items() if source and source.name != "DEFAULT"}
+
+
 def control(
+    context: typer.Context,
     file: File,
     journal: Annotated[
         Path, typer.Option(metavar="PATH", help="The file that records each event. After a stop, work resumes from it.")
@@ -66,10 +81,9 @@ def control(
         with stellwerk.Controller(
             station,
             journal,
-            approach_time=approach_time,
-            overlap_time=overlap_time,
             points_detection=points_detection,
             throw_time=throw_time,
+            **timers_given(context),
         ) as box:
             say(box.notes, sys.stderr)
             if make_link:

@@ -13,6 +13,7 @@ from stellwerk.cli.shared_options import (
     Everything,
     Json,
     LayoutFile,
+    TrainName,
     exits,
     load,
 )
@@ -29,6 +30,7 @@ def diff(
     timeout: Annotated[
         float, typer.Option(min=0, metavar="SECONDS", help="Stop after this time, and leave the answer undecided.")
     ] = 300,
+    train: TrainName = None,
     columns: Columns = None,
     encoding: Encoding = None,
 ) -> None:
@@ -36,7 +38,7 @@ def diff(
     with exits(as_json):
         before, after = load(old, layout, columns, encoding), load(new, layout, columns, encoding)
         with progress() as report:
-            result = stellwerk.diff(before, after, timeout=timeout, progress=report)
+            result = stellwerk.diff(before, after, timeout=timeout, progress=report, train=train)
         if as_json:
             say_json(diff_document(result))
         else:

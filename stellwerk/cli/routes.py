@@ -68,6 +68,8 @@ def routes(
             save_by_suffix(path, chart_writers(result.station, table) if table else writers, result.station.file)
             if path.suffix.lower() == ".csv" and result.station.is_mechanical and not table:
                 say([f"note: {path} holds the routes and not the locking; --table british writes that"], sys.stderr)
+            if path.suffix.lower() != ".stw" and not table and any(route.figures for route in result.routes):
+                say([f"note: {path} does not hold the timers and speeds of the routes; a .stw file does"], sys.stderr)
         if as_json:
             say_json(routes_document(result))
         elif table:

@@ -5,13 +5,14 @@ from typing import Annotated
 import typer
 
 import stellwerk
-from stellwerk.cli.control import ApproachTime, Certificate, OverlapTime, PointsDetection, ThrowTime
+from stellwerk.cli.control import ApproachTime, Certificate, OverlapTime, PointsDetection, ThrowTime, timers_given
 from stellwerk.cli.mqtt_options import Mqtt, MqttCa, MqttMap, MqttPasswordFile, MqttTls, MqttUser, link_maker, running
 from stellwerk.cli.shared_options import Columns, Encoding, File, LayoutFile, Without, exits, load
 from stellwerk.views.terminal.output import say
 
 
 def serve(
+    context: typer.Context,
     file: File,
     port: Annotated[
         int, typer.Option(min=0, max=65535, metavar="NUMBER", help="The port to listen on. 0 takes any free port.")
@@ -56,10 +57,9 @@ def serve(
             controller = stellwerk.Controller(
                 station,
                 journal,
-                approach_time=approach_time,
-                overlap_time=overlap_time,
                 points_detection=points_detection,
                 throw_time=throw_time,
+                **timers_given(context),
             )
             say(stack.enter_context(controller).notes)
             if make_link:

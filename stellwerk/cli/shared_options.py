@@ -28,6 +28,10 @@ Columns = Annotated[
 Encoding = Annotated[
     str | None, typer.Option("--encoding", metavar="NAME", help="The encoding of a text file, such as cp1251 or gbk.")
 ]
+TrainName = Annotated[
+    str | None,
+    typer.Option("--train", metavar="NAME|FILE", help="A train that the station names, or a file of rolling stock."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Everything = Annotated[bool, typer.Option("--all", help="Print everything, instead of a summary.")]
 Without = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Switch off an assumption. May be repeated.")]

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path, PurePath
 
 from stellwerk.formats.common.input_files import decode, encoding_of, read_bytes, stated_encoding, too_large
+from stellwerk.formats.railtoolkit.fields import kind_of
 from stellwerk.formats.registry import FORMATS, STW
 from stellwerk.formats.tables import sheets, workbooks
 from stellwerk.formats.tables.column_choices import ColumnChoices
@@ -159,6 +160,9 @@ def _read_whole(text: str, file: str) -> Station:
     try:
         return _within_limits(STW.read(text, file))
     except InputError as error:
+        if kind := kind_of(text):
+            cause, remedy = f"this is railtoolkit's {kind}, and no station", "run: stellwerk timing PATH --train TRAIN"
+            raise input_error("unsupported", cause, remedy, Location(file, 1, 1)) from None
         # A table whose header was not known would otherwise get a syntax error for every row.
         if PurePath(file).suffix.lower() in (".csv", ".tsv") and error.diagnostics[0].code == "syntax":
             raise no_header(Location(file, 1, 1, text=text.partition("\n")[0])) from None

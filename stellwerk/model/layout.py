@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
 from stellwerk.model.diagnostics import NOWHERE, Location
+from stellwerk.model.motion.figures import Figures
 
 TWO_POSITIONS: Final = ("normal", "reverse")
 
@@ -197,3 +198,9 @@ class Layout:
     locks_points: bool = True
     detects_points: bool = False
     level_crossings: dict[str, LevelCrossing] = field(default_factory=dict)
+    figures: Figures = field(default_factory=Figures, compare=False)
+
+    @property
+    def approaches(self) -> set[str]:
+        """What a row may list as its approach. An open end stands for the unseen line beyond it."""
+        return self.sections.keys() | {name for name, end in self.ends.items() if end.lets_in}

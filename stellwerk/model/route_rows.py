@@ -32,7 +32,7 @@ class Route:
     before the signal. Without `release_points`, each section is released on its own.
     Without `move_class`, a route from a shunt signal is a shunting move, and any other is a main route.
     The route can be set only while the sections in `occupied` are. It needs only that part of its overlap
-    towards which its `swinging` points lie.
+    towards which its `swinging` points lie. `figures` may have its own "speed", "approach timer" and "overlap timer".
     """
 
     name: str
@@ -53,6 +53,7 @@ class Route:
     occupied: tuple[str, ...] = ()
     swinging: tuple[str, ...] = ()
     waivers: tuple[Waiver, ...] = ()
+    figures: dict[str, float] = field(default_factory=dict, compare=False)
 
     @property
     def settings(self) -> tuple[Setting, ...]:

@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 from stellwerk.model.block_circuits import Apparatus
 from stellwerk.model.block_fields import BlockField
 from stellwerk.model.diagnostics import NOWHERE, Finding, Location
+from stellwerk.model.humps import Hump
 from stellwerk.model.layout import Layout
 from stellwerk.model.levers import POINTS_KINDS, SIGNAL_KINDS, Group, Lever, LeverLock, Movement, SequentialLock
 from stellwerk.model.route_rows import Route
@@ -96,11 +97,17 @@ class Station:
     requires_flank: bool = False
     not_checked: tuple[NotChecked, ...] = ()
     columns: tuple[ColumnReading, ...] = field(default=(), compare=False)
+    hump: Hump | None = None
 
     @property
     def checks_flank(self) -> bool:
         """A generated table always states its flank protection."""
         return self.requires_flank or not self.routes or all(item.name != FLANK for item in self.not_checked)
+
+    @property
+    def is_signalled(self) -> bool:
+        """Whether it has track on which trains run by signals. A hump has none."""
+        return self.layout is not None and self.hump is None
 
     @property
     def is_mechanical(self) -> bool:

@@ -19,6 +19,13 @@ def listing(names: Iterable[str], joint: str = "and") -> str:
     return f"{', '.join(first)} {joint} {last}" if first else last
 
 
+def some_of(names: Iterable[str], joint: str = "and", most: int = 12) -> str:
+    """As `listing`, without repeats, and with a long list cut short."""
+    distinct = list(dict.fromkeys(names))
+    more = len(distinct) - most
+    return listing([*distinct[:most], f"{more:,} others"] if more > 1 else distinct, joint)
+
+
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 

@@ -20,7 +20,10 @@ class ControllerDesk(Desk):
         readings = {(*thing, state): (literal,) for thing, states in things for state, literal in states.items()}
         super().__init__(controller.station, controller._engine, readings)
         if controller.events:
-            self.say("ready", ["The state was read from the journal. Every signal is at danger.", *controller.notes])
+            waits = (
+                "No points move until their detector reports." if self.station.hump else "Every signal is at danger."
+            )
+            self.say("ready", [f"The state was read from the journal. {waits}", *controller.notes])
 
     def keep_time(self) -> None:
         try:

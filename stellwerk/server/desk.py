@@ -19,8 +19,8 @@ from stellwerk.views.diagram.track_drawing import key
 from stellwerk.views.report.page_templates import page
 
 LOG_LINES = 200
-_HEADINGS = ("Vanished trains", "Trains", "Send in a train", "Staff", "Faults", "Sealed releases")
-_WITH_BUTTONS = ("move", "set", "cancel", "throw", "close", "open", "block", "press")
+_HEADINGS = ("Vanished trains", "Cuts", "Trains", "Send in a train", "Staff", "Faults", "Sealed releases")
+_WITH_BUTTONS = ("move", "set", "cancel", "throw", "close", "open", "block", "press", "key", "delete", "hand")
 _REPORTS = ("occupied", "clear", "loaded", "free", "detected")
 _NOT_OFFERED = ("try", "inspect", "restart", "timeout", "unknown")
 _DETECTORS = {"occupied": ("section", ("occupied", "clear")), "loaded": ("rail", ("loaded", "free"))}
@@ -105,7 +105,7 @@ class Desk(ABC):
                 "detectors": detectors,
                 "detection": {name: (*layout.pieces[name].positions, "none") for name in detected if layout},
             },
-            headings=[(heading, heading in _HEADINGS[:4]) for heading in _HEADINGS if self._offered],
+            headings=[(heading, heading in _HEADINGS[:5]) for heading in _HEADINGS if self._offered],
             mode=self.mode,
             is_simulation=is_simulation,
         )
@@ -129,6 +129,8 @@ class Desk(ABC):
             verb, place = (*(command := action.commands[0]), "")[:2]
             if state.allows(action):
                 moves[command] = _heading(action), _caption(action)
+            elif verb in ("push", "roll") and state.holds(action.when):
+                moves.setdefault(command, (_heading(action), f"{action.actor} tries to roll on"))
             elif (verb == "advance" or (verb == "enter" and self._lets_in(place))) and state.holds(action.when):
                 text = f"train tries to come in from {place}" if verb == "enter" else f"{place}: train tries to go on"
                 moves.setdefault(command, (_heading(action), text))
@@ -164,6 +166,8 @@ def _heading(action: Action) -> str:
         return "Vanished trains"
     if action.sealed:
         return "Sealed releases"
+    if action.commands[0][0] in ("push", "roll", "finish", "straddle"):
+        return "Cuts"
     if action.commands[0][0] in ("enter", "start"):
         return "Send in a train"
     return {"train": "Trains", "driver": "Trains", "fault": "Faults", "lineman": "Faults"}.get(action.actor, "Staff")

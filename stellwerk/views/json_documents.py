@@ -43,7 +43,7 @@ def check_document(result: CheckResult) -> Document:
         "station": result.station.name,
         "verdict": result.verdict,
         "properties": list(map(_property, result.properties)),
-        "findings": list(map(_finding, result.findings)),
+        "findings": list(map(finding_document, result.findings)),
         "assumptions": [{"name": item.name, "text": item.text} for item in result.assumptions],
         "not_checked": [{"name": item.name, "text": item.text} for item in result.not_checked],
         "columns": _columns(result.station),
@@ -93,7 +93,7 @@ def derive_document(derivation: Derivation) -> Document:
         "not_merged": list(map(_group, derivation.not_merged)),
         "order": derivation.order,
         "absorbed": list(map(_lock, derivation.absorbed)),
-        "findings": list(map(_finding, derivation.station.findings)),
+        "findings": list(map(finding_document, derivation.station.findings)),
         "columns": _columns(derivation.station),
         "not_composed": list(map(_sequential, derivation.station.sequential_locks)),
     }
@@ -124,6 +124,8 @@ def routes_document(table: RouteTable) -> Document:
                 "overlap": {"sections": route.overlap, "points": dict(route.overlap_points)},
                 "flank": {"points": dict(route.flank_points), "signals": route.flank_signals},
                 "approach": route.approach,
+                "approach_timer": route.figures.get("approach timer"),
+                "overlap_timer": route.figures.get("overlap timer"),
                 "class": class_of(layout, route.entry, route.move_class) if layout else route.move_class or MAIN,
                 "occupied": route.occupied,
                 "swinging": route.swinging,
@@ -134,7 +136,7 @@ def routes_document(table: RouteTable) -> Document:
         ],
         "locking": [_group(lock.group) for lock in table.station.locks],
         "sequential_locks": list(map(_sequential, table.station.sequential_locks)),
-        "findings": list(map(_finding, table.findings or (() if layout else table.station.findings))),
+        "findings": list(map(finding_document, table.findings or (() if layout else table.station.findings))),
         "columns": _columns(table.station),
         "movements": [
             {
@@ -161,7 +163,7 @@ def plan_document(plan: LockTestPlan) -> Document:
         ],
         "untestable": list(map(_lock, plan.untestable)),
         "undecided": list(map(_lock, plan.undecided)),
-        "findings": list(map(_finding, plan.station.findings)),
+        "findings": list(map(finding_document, plan.station.findings)),
         "columns": _columns(plan.station),
     }
 
@@ -194,7 +196,7 @@ def _derived(item: Derived) -> Document:
     }
 
 
-def _finding(finding: Finding) -> Document:
+def finding_document(finding: Finding) -> Document:
     return {
         "code": finding.code,
         "severity": finding.severity,

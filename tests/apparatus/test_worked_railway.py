@@ -12,6 +12,7 @@ from helpers import ROOT, locks_of, play, subjects, violated_kinds
 CASES = ROOT / "tests" / "cases" / "stations"
 # For each case: its errors and warnings, and the kinds of property that it violates.
 FAULTY = {
+    "approach-too-short": ({"approach-too-short"}, set()),
     "bolt-missing": ({"missing-bolt"}, {"facing-point-lock"}),
     "distant-lever": (set(), {"signal-unlocked"}),
     "flank-none": ({"missing-flank"}, {"flank"}),
@@ -31,8 +32,7 @@ WARNINGS = {
     "single-line": {"single-line-deadlock"},
     "unknown-kind": {"unknown-kind"},
 }
-# Braking distances are not checked.
-NAMES = sorted({path.stem for path in CASES.glob("*.stw")} - {"approach-too-short"})
+NAMES = sorted({path.stem for path in CASES.glob("*.stw")})
 
 
 def case(name, *edits, add=""):

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from stellwerk.apparatus.controller.detector_reports import UNKNOWN, DetectorReports
+from stellwerk.apparatus.controller.hump_reports import add_hump_reports
 from stellwerk.apparatus.controller.points_detection import (
     add_detected_positions,
     add_detection_reports,
@@ -17,6 +18,7 @@ from stellwerk.apparatus.controller.points_detection import (
 from stellwerk.apparatus.controller.signal_replacers import SignalReplacers
 from stellwerk.apparatus.controller.timers import Timer, add_timers
 from stellwerk.apparatus.frame.lever_frame import Frame
+from stellwerk.apparatus.hump.yard import Yard
 from stellwerk.apparatus.mechanical.interlocking import MechanicalInterlocking
 from stellwerk.apparatus.parts import Parts
 from stellwerk.apparatus.registry import add_rules
@@ -60,8 +62,11 @@ def controller_machine(
     else:
         replacers.add_to_bare_frame()
         restarting = replacers.all()
+        if yard := parts.find(Yard):
+            timers, restarting = add_hump_reports(yard)
         builder.action(Action("controller", "has lost touch with its client", (UNKNOWN,), effects=restarting))
-    builder.action(Action("controller", "puts every signal to danger", (RESTART,), effects=restarting))
+    text = "waits for every detector to report" if station.hump else "puts every signal to danger"
+    builder.action(Action("controller", text, (RESTART,), effects=restarting))
     return ControllerMachine(builder.machine, timers, parts)
 
 

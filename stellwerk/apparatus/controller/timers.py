@@ -15,11 +15,12 @@ OVERLAP_TIMER = "overlap timer"
 
 
 class Timer(NamedTuple):
-    """It runs while `running` holds, and ends in the command."""
+    """It runs while `running` holds, and ends in the command. It serves the `routes`."""
 
     kind: Literal["approach", "overlap", "throw"]
     command: Command
     running: Cube
+    routes: tuple[str, ...] = ()
 
 
 def add_timers(setting: RouteSetting, release: SectionalRelease) -> list[Timer]:
@@ -50,7 +51,7 @@ def _approach(
         action.locks.append(Lock((wound,), "approach timer", "the time release is still running"))
     running = (builder.gate((row.set, -row.legs[0].shown) for row in rows), wound)
     builder.reading("timer", name, builder.gate([running]), "running", "stopped")
-    return _add(setting, Timer("approach", (RUN_OUT, "approach", name), running), f"route {name}", wound)
+    return _add(setting, Timer("approach", (RUN_OUT, "approach", name), running, (name,)), f"route {name}", wound)
 
 
 def _overlap(
@@ -79,4 +80,7 @@ def _overlap(
                 action.effects.append(Effect(-wound, (-entered, *(-circuit.shows_occupied for circuit in circuits))))
     release.locks.append(Lock((wound,), OVERLAP_TIMER, "the overlap timer is still running"))
     running = (hold.variable, wound, *(-earlier.variable for earlier in hold.after))
-    return _add(setting, Timer("overlap", (RUN_OUT, "overlap", first), running), f"the overlap of route {first}", wound)
+    routes = tuple(setting.rows[index].plan.route.name for index in hold.routes)
+    return _add(
+        setting, Timer("overlap", (RUN_OUT, "overlap", first), running, routes), f"the overlap of route {first}", wound
+    )

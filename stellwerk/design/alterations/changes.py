@@ -4,7 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from stellwerk.design.alterations.figure_changes import fields_of, figure_items
 from stellwerk.model.layout import Layout, Port
+from stellwerk.model.motion.figures import figure_text
 from stellwerk.model.route_rows import Route
 from stellwerk.model.station import Station
 
@@ -68,7 +70,8 @@ def _items(station: Station) -> dict[str, dict[str, _Fields]]:
         "lever": levers,
         "assumption": {f"{trust.name} {trust.piece}".strip(): {} for trust in station.trusts},
     }
-    return items | (_track(station.layout) if station.layout else {})
+    items["hump"] = {station.hump.crest: fields_of(station.hump)} if station.hump else {}
+    return items | (_track(station.layout) | figure_items(station.layout) if station.layout else {})
 
 
 def _route(route: Route) -> _Fields:
@@ -86,6 +89,7 @@ def _route(route: Route) -> _Fields:
         "approach": ["the section before the signal"] if route.approach is None else list(route.approach),
         "release after": list(route.sections if route.release_points is None else route.release_points),
         "conflicts": ["those that share track"] if route.conflicts is None else list(route.conflicts),
+        **{figure: [figure_text(figure, value)] for figure, value in route.figures.items()},
     }
 
 

@@ -2,11 +2,15 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from stellwerk.design.routes.flank import SignalledMove, flanks_of, protection_to_hold
 from stellwerk.design.routes.overlaps import OverlapWays
 from stellwerk.design.routes.paths import Paths, positions_of
+from stellwerk.design.timing.needs import Needs
+from stellwerk.design.timing.station_trains import has_speeds
+from stellwerk.dynamics.failures import CannotStop
 from stellwerk.model.diagnostics import Finding, Severity, input_error
 from stellwerk.model.layout import End, Signal
 from stellwerk.model.levers import Lever
@@ -51,6 +55,9 @@ def generate(topology: Topology, levers: Mapping[str, Lever] | None) -> Generate
             if len(generated.routes) + len(generated.findings) > MAX_ROUTES:
                 cause = f"the layout has more than the limit of {MAX_ROUTES:,} routes"
                 raise input_error("too-large", cause, "add signals, or write the table by hand", signal.location)
+    if levers is None and has_speeds(topology.layout):
+        needs = Needs(topology)
+        generated.routes = [_with_approach(topology, needs, route) for route in generated.routes]
     for index, flank in enumerate(flanks_of(topology, moves)):
         waived = {waiver.protection for waiver in generated.routes[index].waivers}
         needed = [need for need in flank.protections if waived.isdisjoint((need.name, *dict(need.unless)))]
@@ -59,6 +66,15 @@ def generate(topology: Topology, levers: Mapping[str, Lever] | None) -> Generate
             generated.routes[index], flank_points=tuple(points), flank_signals=tuple(signals)
         )
     return generated
+
+
+def _with_approach(topology: Topology, needs: Needs, route: Route) -> Route:
+    """Approach locking reaches as far back as a train is too close to stop. If one cannot stop, `check` says so."""
+    with suppress(CannotStop):
+        if route.approach:
+            sections = needs.approach_sections(route.entry, class_of(topology.layout, route.entry, ""))
+            return replace(route, approach=tuple(dict.fromkeys((*route.approach, *sections))))
+    return route
 
 
 def _starts_routes(topology: Topology, signal: Signal) -> bool:

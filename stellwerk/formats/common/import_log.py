@@ -10,6 +10,7 @@ from stellwerk.formats.common.name_errors import unknown, unused_name
 from stellwerk.formats.common.station_checks import consistent, spelling
 from stellwerk.model.diagnostics import Finding, Location, Severity
 from stellwerk.model.layout import Layout, Port, Signal
+from stellwerk.model.motion.figures import APPROACH_LOCKING, BRAKING
 from stellwerk.model.route_rows import MAX_ROUTES, Route, Setting
 from stellwerk.model.station import FLANK, NotChecked, Rule, Station
 from stellwerk.model.topology import Topology
@@ -24,6 +25,15 @@ RELEASE = Rule(
 )
 NO_OVERRUN = Rule("no-overruns", "The file names no overrun, so every train stops short of a signal at danger.")
 NO_FLANK = NotChecked(FLANK, "The file's format cannot state flank protection, so its routes were not checked for it.")
+NO_BRAKING = NotChecked(
+    BRAKING,
+    "The file's format cannot say how trains brake. So a distance is an error only if no train could stop in it, "
+    "and a timer is never one.",
+)
+NO_APPROACHES = NotChecked(
+    APPROACH_LOCKING,
+    "Where a row lists no approach, the proof takes the section before the signal, whatever its length.",
+)
 
 _MOST_NAMED = 8
 _MOST_SUGGESTIONS = 100
@@ -77,7 +87,8 @@ class ImportLog:
         return tuple(dict.fromkeys(settings))
 
     def station(self, layout: Layout, routes: Collection[Route], name: str = "", states_flank: bool = False) -> Station:
-        not_checked = (NO_FLANK,) if routes and not states_flank else ()
+        not_checked: tuple[NotChecked, ...] = (NO_FLANK,) if routes and not states_flank else ()
+        not_checked += (NO_BRAKING,) * (layout.figures.has_speeds or any(route.figures for route in routes))
         station = Station(name or PurePath(self.file).stem, self.file, layout=layout, not_checked=not_checked)
         return self.onto(station, routes)
 
@@ -96,6 +107,9 @@ class ImportLog:
                 rows[route.name] = route
         dropped = {finding.subjects[0] for finding in self.findings if finding.code == "broken-path"} - rows.keys()
         table = tuple(self._known(station.layout, row, rows, dropped) for row in rows.values())
+        has_speeds = station.layout.stock.fastest or station.layout.figures.has_speeds
+        if has_speeds and any(row.approach is None for row in table) and not station.is_mechanical:
+            station = replace(station, not_checked=tuple(dict.fromkeys((*station.not_checked, NO_APPROACHES))))
         rules = tuple(dict.fromkeys((*station.rules, *self.rules)))
         return consistent(replace(station, routes=table, rules=rules, findings=station.findings + self.all_findings()))
 
@@ -142,7 +156,7 @@ class ImportLog:
             swinging=known("swinging", "points", [name for name in route.swinging if _is_movable(layout, name)]),
             flank_signals=known("flank_signals", "stop signal", stops),
             conflicts=route.conflicts and known("conflicts", "route", routes),
-            approach=route.approach and known("approach", "section", layout.sections),
+            approach=route.approach and known("approach", "section", layout.approaches),
             release_points=route.release_points and known("release_points", "section", layout.sections),
         )
 

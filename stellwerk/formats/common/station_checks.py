@@ -128,6 +128,7 @@ class _Rows:
         self._errors = errors
         self._stops = {name for name, signal in layout.signals.items() if signal.into}
         self._exits = self._stops | set(layout.ends)
+        self._approaches = layout.approaches
         self._movable = {name: piece.positions for name, piece in layout.pieces.items() if piece.positions}
         self._routes: dict[str, Route] = {}
         for route in routes:
@@ -139,7 +140,8 @@ class _Rows:
         self._known(route, "exit", "signal or end", [route.exit], self._exits)
         self._known(route, "flank_signals", "stop signal", route.flank_signals, self._stops)
         self._known(route, "conflicts", "route", route.conflicts or (), self._routes)
-        for column in ("sections", "overlap", "approach", "release_points", "occupied"):
+        self._known(route, "approach", "section", route.approach or (), self._approaches)
+        for column in ("sections", "overlap", "release_points", "occupied"):
             self._known(route, column, "section", getattr(route, column) or (), self._layout.sections)
         self._known(route, "swinging", "points", route.swinging, self._movable)
         self._errors += waiver_errors(route.waivers, self._layout, route.place_of("waivers"))

@@ -6,12 +6,14 @@ from typing import NamedTuple
 from stellwerk.model.diagnostics import Location, input_error
 from stellwerk.model.layout import Layout
 from stellwerk.model.levers import Lever
+from stellwerk.model.motion.figures import APPROACH_LOCKING, BRAKING
 from stellwerk.model.route_plans import RoutePlan
 from stellwerk.model.route_rows import Route
 from stellwerk.model.station import FLANK, Station
 from stellwerk.model.topology import Topology
 
 _MOST_NAMED = 8
+_OF_FORMATS = (FLANK, BRAKING, APPROACH_LOCKING)
 
 
 class Converted(NamedTuple):
@@ -46,7 +48,9 @@ def remarks_on_losses(station: Station, layout: Layout, lost: dict[str, list[str
         "sections that must be occupied not written": [route.name for route in station.routes if route.occupied],
         "swinging overlaps not written": [route.name for route in station.routes if route.swinging],
         "requirements not written": ["require flank"] * station.requires_flank,
-        "notes on what was not checked, not written": [item.name for item in station.not_checked if item.name != FLANK],
+        "notes on what was not checked, not written": [
+            item.name for item in station.not_checked if item.name not in _OF_FORMATS
+        ],
         "one-way ends, written as two-way": [
             f"{name} ({end.only} only)" for name, end in layout.ends.items() if end.only
         ],
@@ -61,6 +65,13 @@ def remarks_on_losses(station: Station, layout: Layout, lost: dict[str, list[str
         "pressure rails not written": [rail.name for rail in layout.rails],
         "coupled points, written as single": [" with ".join(pieces) for pieces in layout.coupled],
         "undetected track, written as detected": [name for name, s in layout.sections.items() if not s.detected],
+        "figures for braking and timing not written": [
+            *(f"{figure} {signal}".strip() for figure, signal in layout.figures.stated if figure != "speed"),
+            *(f"{figure} of {route.name}" for route in station.routes for figure in route.figures),
+        ],
+        "trains not written": [train.name for train in layout.figures.trains]
+        + ["the trains line"] * bool(layout.figures.any_train or layout.stock.fastest),
+        "the hump and its route store, not written": [station.hump.crest] if station.hump else [],
         "lengths made up": [name for name, piece in layout.pieces.items() if piece.is_plain and not piece.length],
     }
     return [

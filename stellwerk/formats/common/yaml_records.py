@@ -12,7 +12,17 @@ from stellwerk.model.diagnostics import InputError, Location, input_error
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
-def yaml_document(text: str, file: str) -> Record:
+class PlacedText(str):
+    location: Location
+
+
+class PlacedList(list[Any]):
+    location: Location
+
+
+def yaml_document(text: str, file: str, begins: str = "interlocking-table:", placed: bool = False) -> Record:
+    """If it is `placed`, every text and list knows where it stands."""
+
     def at(mark: Any) -> Location:
         return Location(file, mark.line + 1, mark.column + 1) if mark else Location(file, 1, 1)
 
@@ -20,9 +30,14 @@ def yaml_document(text: str, file: str) -> Record:
     try:
         for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
             if isinstance(event, yaml.ScalarEvent):
-                stack[-1][1].append(None if event.value in _NULLS and not event.style else event.value)
+                value = None if event.value in _NULLS and not event.style else event.value
+                if placed and value is not None:
+                    value = PlacedText(value)
+                    value.location = at(event.start_mark)
+                stack[-1][1].append(value)
             elif isinstance(event, yaml.CollectionStartEvent):
-                stack.append((at(event.start_mark), []))
+                stack.append((at(event.start_mark), opened := PlacedList()))
+                opened.location = stack[-1][0]
                 if len(stack) > MAX_NESTING:
                     raise too_large("the nesting", f"{MAX_NESTING} levels", stack[-1][0])
             elif isinstance(event, yaml.CollectionEndEvent):
@@ -38,7 +53,7 @@ def yaml_document(text: str, file: str) -> Record:
         raise input_error("syntax", cause, "correct it", at(getattr(error, "problem_mark", None))) from None
     location, documents = stack[0]
     if len(documents) != 1 or not isinstance(documents[0], Record):
-        raise input_error("syntax", "the file is not one YAML mapping", "begin it with interlocking-table:", location)
+        raise input_error("syntax", "the file is not one YAML mapping", f"begin it with {begins}", location)
     return documents[0]
 
 

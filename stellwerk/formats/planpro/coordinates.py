@@ -25,7 +25,7 @@ def edge_lines(plan: Plan, edges: Edges) -> dict[str, list[Point]]:
         first, last = (node.word("ID_GEO_Knoten") if node else "" for node in nodes)
         if first not in places or last not in places:
             return {}
-        lines[key] = [places[node] for node in _chain(first, last, parts[key]) if node in places]
+        lines[key] = [places[node] for node in chain(first, last, parts[key]) if node in places]
     forks = [lines[tips["toe"].edge][-tips["toe"].is_far] for tips in edges.forks.values()]
     core = forks if len(forks) > 1 else [place for line in lines.values() for place in line]
     middle = sum(core) / len(core)
@@ -48,12 +48,12 @@ def _slope_of_kilometres(plan: Plan, edges: Edges, lines: dict[str, list[complex
     return covariance(*zip(*pairs, strict=True)) if len(pairs) > 1 else 0
 
 
-def _chain(first: str, last: str, parts: Iterable[PlanObject]) -> list[str]:
+def chain(first: str, last: str, parts: Iterable[PlanObject]) -> list[str]:
     neighbours: dict[str, list[str]] = {}
     for one, other in ((part.word("ID_GEO_Knoten_A"), part.word("ID_GEO_Knoten_B")) for part in parts):
         neighbours.setdefault(one, []).append(other)
         neighbours.setdefault(other, []).append(one)
-    chain, node = {first: None}, first
-    while node := next((other for other in neighbours.get(node, ()) if other not in chain and other != last), ""):
-        chain[node] = None
-    return [*chain, last]
+    nodes, node = {first: None}, first
+    while node := next((other for other in neighbours.get(node, ()) if other not in nodes and other != last), ""):
+        nodes[node] = None
+    return [*nodes, last]

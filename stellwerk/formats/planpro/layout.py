@@ -5,14 +5,16 @@ from dataclasses import dataclass, field, replace
 
 from stellwerk.formats.common.import_log import ImportLog, add_signal
 from stellwerk.formats.common.name_errors import unused_name
-from stellwerk.formats.planpro.edges import Edges
+from stellwerk.formats.planpro.edges import SAME_PLACE, Edges
 from stellwerk.formats.planpro.plan_objects import PlanObject
 from stellwerk.formats.planpro.signals import Signals
 from stellwerk.formats.planpro.stretches import Stretches
 from stellwerk.formats.track_graph.coverage import check_coverage
+from stellwerk.formats.track_graph.edge_figures import FARTHEST_DISTANT
 from stellwerk.formats.track_graph.network import EdgeEnd
 from stellwerk.formats.track_graph.sectioning import SectionedLayout, divide_into_sections
 from stellwerk.model.layout import Layout, Port, Signal
+from stellwerk.model.motion.figures import Profile, Stated
 from stellwerk.model.station import Rule
 from stellwerk.model.topology import Topology
 
@@ -82,6 +84,9 @@ def _join_switches(layout: Layout) -> None:
                 continue
             beside = {layout.joints[Port(one.piece, leg)].piece for leg in layout.pieces[one.piece].legs}
             if other.piece not in (one.piece, *beside):
+                profiles = layout.figures.profiles
+                between = profiles.pop((piece, "b"), Profile())._replace(length=layout.pieces[piece].length or 0.0)
+                profiles[one] = profiles.get(one, Profile(0.0)).followed_by(between)
                 del layout.pieces[piece], layout.joints[Port(piece, "a")], layout.joints[Port(piece, "b")]
                 layout.joints.update({one: other, other: one})
         layout.sections[name] = replace(section, pieces=tuple(p for p in section.pieces if p in layout.pieces))
@@ -110,15 +115,19 @@ def add_distants(laid: PlanLayout, signals: Signals, edges: Edges, account: Impo
         if kind == "main" and signal in laid.names:
             mains.setdefault((spot.edge, spot.up), []).append((spot.position, laid.names[signal]))
     for distant, start in signals.distants.items():
-        waiting, repeats = [start], dict[str, None]()
+        waiting, repeats, run = [start], dict[str, float](), {start: 0.0}
         for spot in waiting:
             distances = ((spot.metres_to(at), name) for at, name in mains.get((spot.edge, spot.up), ()))
             if ahead := [(metres, name) for metres, name in distances if metres >= 0]:
-                repeats[min(ahead)[1]] = None
-            else:
-                waiting += [
-                    onward for onward in edges.beyond(EdgeEnd(spot.edge, bool(spot.up))) if onward not in waiting
-                ]
+                repeats.setdefault(min(ahead)[1], run[spot] + min(ahead)[0])
+                continue
+            tip = EdgeEnd(spot.edge, bool(spot.up))
+            for onward in (each for each in edges.beyond(tip) if each not in run):
+                run[onward] = run[spot] + edges.distance(spot, tip)
+                waiting.append(onward)
+        for main, metres in repeats.items() if "wiederholer" not in distant.word("Signal_Art") else ():
+            if max(laid.layout.figures.value("distant distance", main) or 0, SAME_PLACE) < metres <= FARTHEST_DISTANT:
+                laid.layout.figures.stated["distant distance", main] = Stated(metres, distant.location)
         if repeats:
             name = unused_name(distant.name, laid.layout.signals.keys() | laid.layout.ends.keys())
             laid.layout.signals[name] = Signal(name, "distant", None, repeats=tuple(repeats), location=distant.location)

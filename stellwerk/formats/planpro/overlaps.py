@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from stellwerk.formats.common.import_log import ImportLog
 from stellwerk.formats.planpro.edges import SAME_PLACE, Edges, Span
+from stellwerk.formats.planpro.figures import add_governing_gradient
 from stellwerk.formats.planpro.layout import PlanLayout
 from stellwerk.formats.planpro.plan_objects import Plan, PlanObject
 from stellwerk.formats.planpro.sections import Sections
@@ -148,6 +149,7 @@ class Overlaps:
         path = tuple(step for step in path if self._topology.section_of[step.piece] in sections)
         flanked = self._check_points(source, title, signal, path)
         self._account.rules += [_SECTIONS] * bool(sections)
+        add_governing_gradient(self._laid.layout, source, path, self._account)
         return Overlap(title, source, signal, path, sections, flanked)
 
     def _path(self, post: Port, area: list[Span]) -> Path:

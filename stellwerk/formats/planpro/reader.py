@@ -7,6 +7,7 @@ from stellwerk.formats.common.import_log import CONFLICTS, NO_OVERRUN, RELEASE, 
 from stellwerk.formats.common.xml_elements import xml_document
 from stellwerk.formats.planpro.coordinates import edge_lines
 from stellwerk.formats.planpro.edges import SAME_PLACE, Edges
+from stellwerk.formats.planpro.figures import add_route_speeds, add_switch_speeds, edge_spans
 from stellwerk.formats.planpro.flank import FlankProtection
 from stellwerk.formats.planpro.layout import PlanLayout, add_distants, plan_layout, settle_ends
 from stellwerk.formats.planpro.overlaps import Overlaps
@@ -43,7 +44,9 @@ def read_planpro(text: str, file: str) -> Station:
     switches, sections = Switches(plan, edges, account), Sections(plan, edges, account)
     planned = planned_routes(plan, edges, account)
     signals = Signals(plan, edges, switches, sections, planned, account)
-    stretches = Stretches(edges, switches, sections, signals, edge_lines(plan, edges), account)
+    stretches = Stretches(
+        edges, switches, sections, signals, edge_lines(plan, edges), edge_spans(plan, edges, account), account
+    )
     laid = plan_layout(stretches, signals, bool(planned), account)
     coupled = (tuple(name for name in group if name in laid.layout.pieces) for group in switches.coupled())
     laid.layout = replace(laid.layout, coupled=tuple(group for group in coupled if len(group) > 1))
@@ -56,6 +59,8 @@ def read_planpro(text: str, file: str) -> Station:
     rows = Rows(edges, switches, laid, topology, overlaps, flanks, account)
     table = [rows.row(route) for route in planned]
     flanks.skip_unused()
+    add_switch_speeds(plan, switches, laid.layout, account)
+    add_route_speeds(laid.layout, [(route, rows.paths[route.name]) for route in planned], account)
     overruns, not_checked = overlaps.overruns()
     account.rules += [] if overruns else [NO_OVERRUN]
     _mark_undetected(laid, sections, topology, [(route, rows.paths[route.name]) for route in planned], account)

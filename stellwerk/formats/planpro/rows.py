@@ -2,6 +2,7 @@
 
 from stellwerk.formats.common.import_log import ImportLog, add_signal
 from stellwerk.formats.planpro.edges import SAME_PLACE, Edges
+from stellwerk.formats.planpro.figures import row_figures
 from stellwerk.formats.planpro.flank import FlankProtection
 from stellwerk.formats.planpro.layout import PlanLayout
 from stellwerk.formats.planpro.overlaps import Overlaps
@@ -77,6 +78,7 @@ class Rows:
             location=route.source.location,
             move_class=SHUNT if route.is_shunting else MAIN,
             waivers=flank.all_waivers(),
+            figures=row_figures(route.source, overlap.source if overlap else None, self._account),
         )
 
     def _back_of(self, route: PlannedRoute, port: Port) -> str:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from stellwerk.formats.common.import_log import ImportLog
@@ -13,6 +14,7 @@ from stellwerk.formats.planpro.signals import Signals
 from stellwerk.formats.planpro.switches import Switches
 from stellwerk.formats.track_graph.network import Edge, EdgeEnd, MarkKind, Network, Point, TracksideItem
 from stellwerk.model.layout import Piece
+from stellwerk.model.motion.figures import Profile, Span
 
 
 class Stretches:
@@ -28,10 +30,11 @@ class Stretches:
         sections: Sections,
         signals: Signals,
         lines: dict[str, list[Point]],
+        spans: Mapping[str, Sequence[Span]],
         account: ImportLog,
     ) -> None:
         self._edges, self._switches, self._sections, self._signals = edges, switches, sections, signals
-        self._account = account
+        self._spans, self._account = spans, account
         self.network = Network()
         self.piece_owners: dict[str, PlanObject | None] = {}
         self.detector_sides: list[tuple[str, bool, PlanObject | None]] = []
@@ -65,7 +68,8 @@ class Stretches:
             title = owner.name if owner else f"edge {edge.number}"
             title += " track" * (title in self._switches.names)
             places = [place for position in (low, high) if (place := whole.place_at(position))]
-            self.network.add_edge(f"{key} {index}", Edge(title, high - low, whole.location, places))
+            spans = list(Profile(edge.length, tuple(self._spans.get(key, ()))).part(low, high).spans)
+            self.network.add_edge(f"{key} {index}", Edge(title, high - low, whole.location, places, spans=spans))
 
     def _is_on_track(self, item: PlanObject | Piece, *spots: Spot) -> bool:
         cuts = [self._cuts.get(spot.edge) for spot in spots]

@@ -4,6 +4,7 @@ from math import cos, radians
 
 from stellwerk.formats.common.import_log import CONFLICTS, NO_OVERRUN, SECTIONS, ImportLog
 from stellwerk.formats.common.json_records import Record, by_id, coordinates
+from stellwerk.formats.railjson.figures import add_figures
 from stellwerk.formats.railjson.route_rows import DOWN, UP, Rows
 from stellwerk.formats.railjson.switch_types import add_switches
 from stellwerk.formats.track_graph.coverage import check_coverage
@@ -12,7 +13,15 @@ from stellwerk.formats.track_graph.sectioning import divide_into_sections
 from stellwerk.model.diagnostics import Diagnostic, InputError, gathered
 from stellwerk.model.station import Station
 
-_READ = ("track_sections", "switches", "extended_switch_types", "switch_types", "track_section_links", "routes")
+_READ = (
+    "track_sections",
+    "switches",
+    "extended_switch_types",
+    "switch_types",
+    "track_section_links",
+    "routes",
+    "speed_sections",
+)
 _MARKS = ("buffer_stops", "detectors", "signals")
 _HAIR = 0.001
 
@@ -28,6 +37,7 @@ def read_railjson(document: Record) -> Station:
                 _add_mark(network, account, key, name, record)
     if errors:
         raise InputError(errors)
+    add_figures(network, document, account)
     for key, value in document.fields.items():
         for item in value if isinstance(value, list) and key not in (*_READ, *_MARKS) else ():
             if isinstance(item, Record):

@@ -11,13 +11,14 @@ from stellwerk.formats.railjson.switch_types import BUILT_IN, SwitchType
 from stellwerk.formats.track_graph.export_graph import ExportGraph
 from stellwerk.formats.track_graph.network import EdgeEnd
 from stellwerk.model.layout import Layout, Piece, Port, Signal
+from stellwerk.model.motion.figures import Span
 from stellwerk.model.route_plans import RoutePlan
 from stellwerk.model.station import Station
 
 VERSION = "3.4.12"
 
 _Object = dict[str, object]
-_UNUSED = ("operational_points", "speed_sections", "electrifications", "neutral_sections")
+_UNUSED = ("operational_points", "electrifications", "neutral_sections")
 _ROUTE_SIGNAL = {
     "signaling_system": "BAL",
     "next_signaling_systems": [],
@@ -68,6 +69,10 @@ def _endpoint(tip: EdgeEnd) -> _Object:
     return {"track": tip.edge, "endpoint": "END" if tip.is_far else "BEGIN"}
 
 
+def _range(span: Span) -> _Object:
+    return {"begin": span.start, "end": span.end}
+
+
 class _Writer:
     def __init__(self, graph: ExportGraph) -> None:
         self._skeleton, self._layout = graph, graph.layout
@@ -116,6 +121,7 @@ class _Writer:
             "detectors": [self._placed(self._detectors[port], port) for port, _ in graph.borders],
             "signals": signals,
             "routes": list(map(self._route, graph.plans)),
+            "speed_sections": self._speed_sections(),
         } | {key: [] for key in _UNUSED}
 
     def _tracks(self) -> list[_Object]:
@@ -132,11 +138,30 @@ class _Writer:
                     "coordinates": [[(x - left) * scale, (top - y) * scale] for x, y in track.line]
                     or [[0, 0], [0.001, 0]],
                 },
-                "slopes": [],
-                "curves": [],
+                "slopes": [{"gradient": s.value, **_range(s)} for s in track.spans if s.kind == "gradient"],
+                "curves": [{"radius": s.value, **_range(s)} for s in track.spans if s.kind == "curve"],
                 "loading_gauge_limits": [],
             }
             for name, track in tracks.items()
+        ]
+
+    def _speed_sections(self) -> list[_Object]:
+        ranges: dict[float, list[_Object]] = {}
+        for name, track in self._skeleton.tracks.items():
+            for span in (span for span in track.spans if span.kind == "speed"):
+                directions = ("BOTH", UP, DOWN)[span.direction]
+                ranges.setdefault(span.value, []).append(
+                    {"track": name, **_range(span), "applicable_directions": directions}
+                )
+        return [
+            {
+                "id": f"speed.{number}",
+                "speed_limit": limit,
+                "speed_limit_by_tag": {},
+                "track_ranges": own,
+                "on_routes": None,
+            }
+            for number, (limit, own) in enumerate(ranges.items(), 1)
         ]
 
     def _switch(self, name: str, type_name: str, tips: dict[str, EdgeEnd]) -> _Object:

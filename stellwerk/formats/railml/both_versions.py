@@ -14,6 +14,7 @@ from stellwerk.formats.track_graph.sectioning import SectionedLayout, divide_int
 from stellwerk.formats.track_graph.signal_posts import Placing
 from stellwerk.model.diagnostics import InputError, Location, input_error
 from stellwerk.model.layout import TWO_POSITIONS, WAYS, Piece, Port
+from stellwerk.model.motion.figures import Profile
 from stellwerk.model.station import Rule
 
 OWN_REGISTER = "_stellwerk"
@@ -62,7 +63,8 @@ class SplitTrack:
         self._edges = [f"{name}#{number}" if number else name for number in range(len(self._starts))]
         for key, (start, stop) in zip(self._edges, pairwise([*self._starts, edge.length]), strict=True):
             line = [place for at in (start, stop) if (place := edge.place_at(at))] if cuts else edge.line
-            network.add_edge(key, replace(edge, length=stop - start, line=line, marks=[]))
+            spans = list(Profile(edge.length, tuple(edge.spans)).part(start, stop).spans)
+            network.add_edge(key, replace(edge, length=stop - start, line=line, marks=[], spans=spans))
 
     def tip(self, is_far: bool) -> EdgeEnd:
         return EdgeEnd(self._edges[-1 if is_far else 0], is_far)
@@ -75,6 +77,12 @@ class SplitTrack:
         position = self._on_track(f"{mark.kind} {mark.name}", mark.position, mark.location)
         index = max((bisect_left if mark.up else bisect_right)(self._starts, position) - 1, 0)
         self._network.add_mark(self._edges[index], replace(mark, position=position - self._starts[index]))
+
+    def add_distant(self, name: str, position: float, up: bool, location: Location) -> None:
+        if 0 <= position <= self.edge.length:
+            index = max((bisect_left if up else bisect_right)(self._starts, position) - 1, 0)
+            mark = TracksideItem("signal", name, position - self._starts[index], location, up)
+            self._network.distants.append((self._edges[index], mark))
 
     def _on_track(self, what: str, position: float, location: Location) -> float:
         if not -ROUNDING <= position <= self.edge.length + ROUNDING:

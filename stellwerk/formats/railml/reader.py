@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from stellwerk.formats.common.import_log import CONFLICTS, NO_OVERRUN, RELEASE, ImportLog
 from stellwerk.formats.common.xml_elements import xml_document
+from stellwerk.formats.railml import v2_figures, v3_figures
 from stellwerk.formats.railml.both_versions import ElementNames, sectioned_layout
 from stellwerk.formats.railml.v2_infrastructure import ROUTES, railml2_network, supply_ids
 from stellwerk.formats.railml.v2_routes import Railml2Routes
@@ -27,11 +28,13 @@ def read_railml(text: str, file: str) -> Station:
         network, branches = railml3_network(root, names, account)
         has_routes = bool(root.all(".//routes/route"))
         laid = sectioned_layout(network, account, has_routes, signal_placings(root, names, network))
+        v3_figures.add_switch_speeds(root, branches, laid.layout, account)
         table = Interlocking(root, names, laid, branches, account)
     elif root.all(".//tracks/track/trackTopology"):
         supply_ids(root, account)
         names = ElementNames(root)
         laid = sectioned_layout(railml2_network(root, names, account), account, has_routes=bool(root.all(ROUTES)))
+        v2_figures.add_switch_speeds(root, names, laid.layout, account)
         table = Railml2Routes(root, names, laid, account)
     else:
         cause = "this XML is not railML with track: it has no netElement, and no track with a trackTopology"
@@ -40,4 +43,4 @@ def read_railml(text: str, file: str) -> Station:
     account.rules += [] if routes else [CONFLICTS, RELEASE]
     check_coverage(laid, routes, account)
     station = account.station(laid.layout, routes, states_flank=True)
-    return replace(station, not_checked=(_NO_FLANK,)) if routes and not table.states_flank else station
+    return replace(station, not_checked=(_NO_FLANK,) * bool(routes and not table.states_flank) + station.not_checked)

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from stellwerk.formats.common.import_log import ImportLog
 from stellwerk.formats.common.name_errors import unknown, unused_name
 from stellwerk.formats.common.xml_elements import Element
+from stellwerk.formats.railml import v2_figures
 from stellwerk.formats.railml.both_versions import ElementNames, SplitTrack, derailer, skip_others
+from stellwerk.formats.track_graph.edge_figures import figure_of
 from stellwerk.formats.track_graph.network import Edge, EdgeEnd, MarkKind, Network, TracksideItem, points
 from stellwerk.model.diagnostics import Diagnostic, InputError, gathered, input_error
 from stellwerk.model.layout import TWO_POSITIONS, WAYS, Piece, Way
@@ -108,6 +110,7 @@ class _Reader:
         for element in track.all("trackTopology/connections/*"):
             element.need("pos")
         edge = Edge(track.id, abs(end - begin), track.location, [point for tip in ends for point in _place(tip)])
+        edge.spans += v2_figures.track_spans(track, along, edge.length, self._account)
         parted = SplitTrack(self.network, track.id, edge, list(map(along, switches)))
         for is_far, element in zip((False, True), ends, strict=True):
             self._add_end(parted, is_far, element)
@@ -136,7 +139,7 @@ class _Reader:
             "trackEnd",
             "connections",
         )
-        skip_others(self._account, others, read)
+        skip_others(self._account, others, (*read, *v2_figures.READ))
 
     def _add_end(self, parted: SplitTrack, is_far: bool, element: Element) -> None:
         tip = parted.tip(is_far)
@@ -154,6 +157,9 @@ class _Reader:
         name, kind, function = self._names[signal.id], signal.get("type").lower(), signal.get("function")
         is_board = any(child.tag in _BOARDS for child in signal.all("*"))
         stops = kind in _STOP_TYPES if kind else function in _STOP_FUNCTIONS or not (function or is_board)
+        if kind == "distant" and signal.get("dir") in ("up", "down"):
+            with figure_of(self._account, name, signal.location):
+                parted.add_distant(name, along(signal), signal.get("dir") == "up", signal.location)
         if not stops and signal.id not in self._routed:
             if kind in _NO_STOP_TYPES or is_board:
                 self._account.skip("signals at which no route ends", name, signal.location)

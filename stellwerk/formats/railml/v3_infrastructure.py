@@ -4,7 +4,9 @@ from stellwerk.formats.common.import_log import ImportLog
 from stellwerk.formats.common.name_errors import unknown
 from stellwerk.formats.common.xml_elements import Element
 from stellwerk.formats.railml.both_versions import ElementNames, SplitTrack, derailer, skip_others
+from stellwerk.formats.railml.v3_figures import add_spans
 from stellwerk.formats.railml.v3_junctions import Branches, Junctions
+from stellwerk.formats.track_graph.edge_figures import figure_of
 from stellwerk.formats.track_graph.network import Edge, MarkKind, Network, TracksideItem
 from stellwerk.model.diagnostics import Diagnostic, InputError, gathered, input_error
 
@@ -29,6 +31,7 @@ Spot = tuple[str, float, str]
 
 def railml3_network(root: Element, names: ElementNames, account: ImportLog) -> tuple[Network, Branches]:
     reader, errors = _Reader(root, names, account), list[Diagnostic]()
+    reader.add_spans(root)
     crossings = {crossing.id: reader.spots(crossing) for crossing in root.all(".//crossings/crossing")}
     nodes = Junctions(root, reader.network, reader.part(crossings), names, account)
     branches = nodes.add_all(crossings, {s.id: reader.spots(s) for s in root.all(".//switchesIS/switchIS")})
@@ -38,7 +41,7 @@ def railml3_network(root: Element, names: ElementNames, account: ImportLog) -> t
                 reader.add(element)
     if errors:
         raise InputError(errors)
-    skip_others(account, root.all(".//functionalInfrastructure/*"), (*_READ, "keyLocksIS"))
+    skip_others(account, root.all(".//functionalInfrastructure/*"), (*_READ, "keyLocksIS", "speeds"))
     return reader.network, branches
 
 
@@ -90,14 +93,24 @@ class _Reader:
         if position is not None and (share is None or self._edges[key].measured):
             return position
         for given in spot.all("linearCoordinate") if share is None else ():
-            known, measure = (
-                _mileages(self._elements[key]).get(given.get("positioningSystemRef")),
-                given.number("measure"),
-            )
-            if known and measure is not None and known[0][1] != known[-1][1]:
-                (first, start), (last, stop) = known[0], known[-1]
-                share = first + (last - first) * (measure - start) / (stop - start)
+            share = found if (found := self._share_of(key, given)) is not None else share
         return None if share is None else round(share * length, 6)
+
+    def _share_of(self, key: str, coordinate: Element) -> float | None:
+        known = _mileages(self._elements[key]).get(coordinate.get("positioningSystemRef"))
+        if (measure := coordinate.number("measure")) is None or not known or known[0][1] == known[-1][1]:
+            return None
+        (first, start), (last, stop) = known[0], known[-1]
+        return first + (last - first) * (measure - start) / (stop - start)
+
+    def add_spans(self, root: Element) -> None:
+        add_spans(root, self._edges, self._share_of, self._account)
+
+    def _add_distant(self, signal: Element) -> None:
+        with figure_of(self._account, signal.id, signal.location):
+            for key, position, direction in self.spots(signal)[:1]:
+                if direction in ("normal", "reverse"):
+                    self._parted[key].add_distant(signal.id, position, direction == "normal", signal.location)
 
     def add(self, element: Element) -> None:
         if element.tag in ("switchIS", "crossing"):
@@ -108,6 +121,8 @@ class _Reader:
         name, at, kind = self._names[element.id], element.location, self._kind(element)
         if kind is None and element.tag == "signalIS":
             types = [part.get("type") for part in element.all("isTrainMovementSignal")]
+            if "distant" in (*types[:1], self._functions.get(element.id)):
+                self._add_distant(element)
             may_stop = types and types[0] not in _NO_STOP and element.id not in self._functions
             skip = self._account.skip_signal if may_stop else self._account.skip
             skip("signals at which no route ends", name, at, "note")

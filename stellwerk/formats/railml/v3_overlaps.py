@@ -9,6 +9,7 @@ from stellwerk.formats.common.xml_elements import Element
 from stellwerk.formats.railml.both_versions import ElementNames
 from stellwerk.formats.railml.route_paths import RoutePaths
 from stellwerk.formats.railml.v3_conditions import Assets
+from stellwerk.formats.railml.v3_figures import timer_of
 from stellwerk.model.route_rows import Route
 from stellwerk.model.station import Rule
 from stellwerk.model.topology import Path
@@ -68,7 +69,10 @@ class Overlaps:
             self._account.skip(
                 "the extent of overlaps that list no sections", self._names[overlap.id], overlap.location
             )
-        return replace(route, overlap=sections, overlap_points=points)
+        timer = timer_of(
+            "overlap timer", overlap.all("overlapRelease/overlapReleaseTimer"), "timerValue", self._account
+        )
+        return replace(route, overlap=sections, overlap_points=points, figures=route.figures | timer)
 
     def _swinging(self, path: Path, rows: list[Route]) -> Route | None:
         """A swinging overlap stands for every way of its points, so the file must have an overlap for each."""

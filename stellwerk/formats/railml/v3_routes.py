@@ -8,6 +8,7 @@ from stellwerk.formats.common.xml_elements import Element
 from stellwerk.formats.railml.both_versions import ElementNames, is_own, skip_others
 from stellwerk.formats.railml.route_paths import RoutePaths
 from stellwerk.formats.railml.v3_conditions import Assets, Conditions
+from stellwerk.formats.railml.v3_figures import add_signal_speeds, timer_of
 from stellwerk.formats.railml.v3_junctions import Branches
 from stellwerk.formats.railml.v3_linkages import Linkages
 from stellwerk.formats.railml.v3_overlaps import Overlaps
@@ -57,6 +58,8 @@ class Interlocking:
         self._paths.take_in_markers()
         found = [self._rows(element, *each) for element, each in zip(elements, laid, strict=True)]
         self._overlaps.name_unused()
+        every = [row for rows in found for row in rows]
+        add_signal_speeds(self._root, self._assets.name, every, self._paths.topology.layout, self._account)
         # A conflict with a route is a conflict with each of its rows.
         others = {rows[0].name: [row.name for row in rows[1:]] for rows in found}
         return [
@@ -103,6 +106,7 @@ class Interlocking:
             move_class=CALL_ON if self._call_on.intersection(element.refs("handlesRouteType")) else "",
             conflicts=tuple(self._conflicts.get(element.id, ())) if self._conflicts else None,
             release_points=self._release_points(route.name, element, path),
+            figures=timer_of("approach timer", [element], "approachReleaseDelay", self._account),
         )
         route = replace(route, sections=tuple(name for name in route.sections if name not in route.occupied))
         return [self._linkages.completed(topology, row, path) for row in self._overlaps.rows(route, path, element)]

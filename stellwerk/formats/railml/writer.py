@@ -19,6 +19,7 @@ from stellwerk.formats.railml.interlocking_writer import (
 from stellwerk.formats.track_graph.export_graph import ExportGraph
 from stellwerk.formats.track_graph.network import EdgeEnd
 from stellwerk.model.layout import Piece, Port
+from stellwerk.model.motion.trains import KMH
 from stellwerk.model.station import Station
 
 _CONTAINERS = (
@@ -28,6 +29,7 @@ _CONTAINERS = (
     "derailersIS",
     "levelCrossingsIS",
     "signalsIS",
+    "speeds",
     "switchesIS",
     "tracks",
     "trainDetectionElements",
@@ -65,6 +67,8 @@ class _Infrastructure:
         for piece in graph.switches:
             self._add_switch(piece)
         self._add_lineside()
+        if len(geometry := self._add_spans()):
+            root.insert(1, geometry)
         network = SubElement(SubElement(topology, "networks"), "network", id="network")
         level = SubElement(network, "level", id="micro", descriptionLevel="Micro")
         for resource in (*elements, *self._relations):
@@ -91,6 +95,27 @@ class _Infrastructure:
             SubElement(element, "spotLocation", place, id=self._ids.new("spot"), pos=_decimal(position))
         designate(element, name)
         return element
+
+    def _add_spans(self) -> Element:
+        """Gives the geometry. The speeds belong to the functional infrastructure."""
+        geometry, curves, gradients = map(Element, ("geometry", "horizontalCurves", "gradientCurves"))
+        for name, span in ((name, span) for name, track in self._skeleton.tracks.items() for span in track.spans):
+            container, tag, figures = {
+                "speed": (
+                    self._containers["speeds"],
+                    "speedSection",
+                    {"maxSpeed": _decimal(round(span.value / KMH, 6))},
+                ),
+                "gradient": (gradients, "gradientCurve", {"curveType": "straight", "gradient": _decimal(span.value)}),
+                "curve": (curves, "horizontalCurve", {"curveType": "arc", "radius": _decimal(span.value)}),
+            }[span.kind]
+            item = SubElement(container, tag, figures, id=self._ids.new(span.kind))
+            direction = ("both", "normal", "reverse")[span.direction] if span.kind == "speed" else "normal"
+            place = SubElement(item, "linearLocation", id=self._ids.new("line"), applicationDirection=direction)
+            ends = {"posBegin": _decimal(span.start), "posEnd": _decimal(span.end), "keepsOrientation": "true"}
+            SubElement(place, "associatedNetElement", ends, netElementRef=self._ids["netElement", name])
+        geometry.extend(container for container in (curves, gradients) if len(container))
+        return geometry
 
     def _add_track(self, name: str) -> None:
         """A switch of the interlocking must name a track on each of its branches."""

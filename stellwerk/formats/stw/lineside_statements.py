@@ -5,9 +5,13 @@ from collections.abc import Callable, Iterable
 from lark import Token, Tree
 
 from stellwerk.formats.common.name_errors import declared_twice, unknown
+from stellwerk.formats.stw.figure_statements import FigureStatements
+from stellwerk.formats.stw.hump_statements import read_hump
 from stellwerk.formats.stw.syntax import Statement, parts, text_of
 from stellwerk.formats.stw.track_statements import Link, TrackStatements, quantity
+from stellwerk.formats.stw.train_statements import train_of
 from stellwerk.model.diagnostics import Diagnostic, InputError, input_error
+from stellwerk.model.humps import Hump
 from stellwerk.model.layout import (
     Fouling,
     Layout,
@@ -25,6 +29,8 @@ from stellwerk.model.station import StatedAssumption
 class LinesideStatements:
     def __init__(self, track: TrackStatements, errors: list[Diagnostic]) -> None:
         self.trusts: list[StatedAssumption] = []
+        self.hump: Hump | None = None
+        self._figures = FigureStatements(track)
         self._track = track
         self._errors = errors
         self._signals: dict[str, Signal] = {}
@@ -52,6 +58,11 @@ class LinesideStatements:
             "stock": self._read_stock,
             "unlocked": self._read_unlocked,
             "trust": self._read_trust,
+            "train": self._figures.read_train,
+            "figure": self._figures.read_figure,
+            "span": self._figures.read_span,
+            "leg_length": self._figures.read_leg_length,
+            "hump": self._read_hump,
         }
         if not self._track.pieces:
             raise input_error(
@@ -81,6 +92,7 @@ class LinesideStatements:
             locks_points=self._locks_points,
             detects_points=self._detects_points,
             level_crossings=self._level_crossings,
+            figures=self._figures.figures({name for name, signal in self._signals.items() if signal.into}),
         )
 
     def _pieces(self, statement: Statement, tokens: Iterable[Token]) -> tuple[str, ...]:
@@ -160,12 +172,19 @@ class LinesideStatements:
         if self._stock.location.line:
             raise InputError([declared_twice("trains", statement.at(), self._stock.location)])
         figures = {parts(figure)[0].lower(): parts(figure)[-1] for figure in parts(statement.tree)}
+        if motion := [clause for clause in parts(statement.tree) if clause.data == "motion"]:
+            self._figures.any_train = train_of(statement, "", motion)
 
         def figure(word: str, of: str) -> float | None:
             return quantity(statement, figures[word], of) if word in figures else None
 
         lengths = figure("axle", "length"), figure("wheelbase", "length")
         self._stock = RollingStock(*lengths, figure("slowest", "speed"), figure("fastest", "speed"), statement.at())
+
+    def _read_hump(self, statement: Statement) -> None:
+        if self.hump:
+            raise InputError([declared_twice("the hump", statement.at(), self.hump.location)])
+        self.hump = read_hump(statement)
 
     def _read_unlocked(self, statement: Statement) -> None:
         if parts(statement.tree)[-1].lower() == "detected":

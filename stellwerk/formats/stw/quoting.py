@@ -12,5 +12,9 @@ def name(text: str) -> str:
     return text if is_bare and not is_unit and text.lower() not in keywords() else quoted(text)
 
 
+def leg_name(leg: str) -> str:
+    return leg if leg in ("toe", "normal", "reverse") else name(leg)
+
+
 def quoted(text: str) -> str:
     return '"' + re.sub(r'(["\\])', r"\\\1", text).replace("\n", "\\n").replace("\r", " ") + '"'

@@ -9,6 +9,7 @@ from stellwerk.formats.common.station_checks import consistent
 from stellwerk.formats.stw.apparatus_statements import ApparatusStatements
 from stellwerk.formats.stw.field_statements import block_errors, read_field
 from stellwerk.formats.stw.frame_statements import FrameStatements
+from stellwerk.formats.stw.hump_statements import hump_errors
 from stellwerk.formats.stw.lineside_statements import LinesideStatements
 from stellwerk.formats.stw.route_statements import RouteStatements
 from stellwerk.formats.stw.syntax import Statement, parts, statements, text_of
@@ -104,6 +105,7 @@ def read_stw(text: str, file: str) -> Station:
         sequential_locks=tuple(frame.sequential_locks),
         requires_flank=bool(flank_required),
         not_checked=tuple(not_checked),
+        hump=lineside.hump,
     )
     if flank_required and not track.pieces:
         remedy = "describe the track, or leave the line out"
@@ -112,7 +114,10 @@ def read_stw(text: str, file: str) -> Station:
         )
     if errors := [*block_errors(station), *clause_errors(station)]:
         raise InputError(errors)
-    return consistent(station)
+    station = consistent(station)
+    if errors := list(hump_errors(station)):
+        raise InputError(errors)
+    return station
 
 
 def read_group(text: str, station: Station) -> Group:

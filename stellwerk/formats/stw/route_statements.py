@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from lark import Token, Tree
 
+from stellwerk.formats.stw.measures import measure
 from stellwerk.formats.stw.syntax import Statement, parts, text_of
 from stellwerk.model.diagnostics import input_error
 from stellwerk.model.route_rows import CALL_ON, Route, Setting, Waiver
@@ -17,12 +18,19 @@ class RouteStatements:
     def read_row(self, statement: Statement) -> None:
         name, entry, exit_, *clauses = parts(statement.tree)
         columns: dict[str, tuple[str, ...]] = {}
+        figures: dict[str, float] = {}
         cells = {"entry": statement.at(entry), "exit": statement.at(exit_)}
         for clause in clauses:
             column = clause.data.removeprefix("row_")
             if column == "waiver":
                 cells.setdefault("waivers", statement.at(clause))
                 continue
+            if column == "figure":
+                word, value = parts(clause)
+                column = " ".join(word.lower().split())
+                figures[column] = measure(
+                    statement, value, "speed" if column == "speed" else "time", zero=column != "speed"
+                )
             if column in columns:
                 cause = "the row has this clause twice"
                 raise input_error("syntax", cause, "make one list of the two", statement.at(clause), cells[column])
@@ -52,6 +60,7 @@ class RouteStatements:
                 occupied=columns.get("occupied", ()),
                 swinging=columns.get("swinging", ()),
                 waivers=waivers_in(statement, clauses),
+                figures=figures,
             )
         )
 

@@ -8,16 +8,13 @@ from itertools import pairwise
 from lark import Token, Tree
 
 from stellwerk.formats.common.name_errors import declared_twice, unknown
+from stellwerk.formats.stw.measures import UNITS
 from stellwerk.formats.stw.syntax import Statement, parts, text_of
 from stellwerk.model.diagnostics import Diagnostic, InputError, Location, input_error
 from stellwerk.model.layout import TWO_POSITIONS, WAYS, End, Piece, Port, Way
 from stellwerk.model.wording import listing
 
-_UNITS: dict[str, dict[str, float]] = {
-    "length": {"m": 1, "km": 1000, "cm": 0.01, "yd": 0.9144, "ft": 0.3048},
-    "speed": {"m/s": 1, "km/h": 1 / 3.6, "mph": 0.44704},
-    "time": {"s": 1},
-}
+_UNITS = UNITS | {"time": {"s": 1}}
 
 
 def quantity(statement: Statement, token: Token, of: str = "length") -> float:

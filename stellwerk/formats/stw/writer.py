@@ -6,7 +6,9 @@ from itertools import groupby
 
 from stellwerk.formats.common.writing import Converted, RouteGenerator, layout_of
 from stellwerk.formats.stw.block_writer import apparatus_lines, field_line
-from stellwerk.formats.stw.quoting import name, quoted
+from stellwerk.formats.stw.figure_writer import figure_lines, hump_clauses, train_clauses
+from stellwerk.formats.stw.measures import spelled
+from stellwerk.formats.stw.quoting import leg_name, name, quoted
 from stellwerk.formats.stw.reader import FORMAT, read_stw
 from stellwerk.model.diagnostics import input_error
 from stellwerk.model.layout import TWO_POSITIONS, WAYS, End, Layout, Piece, Port
@@ -15,7 +17,6 @@ from stellwerk.model.route_rows import Route, Setting, Waiver
 from stellwerk.model.station import Claim, Station
 
 _TRUSTS = {"signalman-waits": "signalman waits", "office-waits": "office waits", "short-overruns": "short overruns"}
-_PLAIN_LEGS = ("toe", "normal", "reverse")
 _WIDTH = 110
 
 
@@ -25,6 +26,8 @@ def as_stw(station: Station) -> str:
     paragraphs = [
         [f"format {_format_needed(station)}", f"station {quoted(station.name)}"],
         *(track.paragraphs() if track else ()),
+        figure_lines(layout) if layout else (),
+        [f"hump {name(station.hump.crest)}: {', '.join(hump_clauses(station.hump))}"] if station.hump else (),
         map(_lever, station.levers),
         (
             ", ".join(map(str, same))
@@ -52,6 +55,8 @@ def _format_needed(station: Station) -> int:
     uses = (
         station.sequential_locks or station.requires_flank or station.not_checked,
         station.bolt_levers() or station.gate_levers(),
+        station.hump or (layout and (layout.figures.any_train or any(figure_lines(layout)))),
+        any(row.figures or (layout and layout.ends.keys() & set(row.approach or ())) for row in station.routes),
         layout and (layout.level_crossings or layout.detects_points or any(end.only for end in layout.ends.values())),
         any(row.move_class or row.occupied or row.swinging or row.waivers for row in station.routes),
         any(lever.move_class or lever.waivers for lever in station.levers),
@@ -114,6 +119,7 @@ def _row(route: Route) -> str:
         "flank points": settings(route.flank_points),
         "flank signals": _names(route.flank_signals),
         "approach": "" if route.approach is None else _names(route.approach) or "none",
+        **{word: spelled(value, "km/h" if word == "speed" else "s") for word, value in route.figures.items()},
         "release": "" if on_its_own else f"after {_names(route.release_points)}" if route.release_points else "whole",
         "conflicts": "" if route.conflicts is None else _names(route.conflicts) or "none",
     }
@@ -158,11 +164,7 @@ class _LayoutWriter:
     def _link(self, port: Port) -> str:
         """With its leg, where the name alone would not tell which joint is meant."""
         is_ambiguous = port.leg and self._meetings[port.piece, self._layout.joints[port].piece] > 1
-        return (
-            f"{name(port.piece)}.{port.leg if port.leg in _PLAIN_LEGS else name(port.leg)}"
-            if is_ambiguous
-            else name(port.piece)
-        )
+        return f"{name(port.piece)}.{leg_name(port.leg)}" if is_ambiguous else name(port.piece)
 
     def _beyond(self, port: Port) -> str:
         return self._link(self._layout.joints[port])
@@ -228,11 +230,13 @@ class _LayoutWriter:
             "slowest": stock.slowest,
             "fastest": stock.fastest,
         }
-        if given := [
+        given = [
             f"{word} {_number(value, 'm/s' if word.endswith('est') else 'm')}"
             for word, value in figures.items()
             if value
-        ]:
+        ]
+        given += train_clauses(layout.figures.any_train) if layout.figures.any_train else ()
+        if given:
             yield f"trains: {', '.join(given)}"
 
 

@@ -12,6 +12,10 @@ NOTHING = "—"
 _LONGEST_CELL = 32_767
 
 
+class Number(str):
+    """A cell that a spreadsheet should hold as a number."""
+
+
 @dataclass(frozen=True, slots=True)
 class Table:
     title: str
@@ -23,7 +27,8 @@ def as_csv(table: Table) -> bytes:
     """With a byte-order mark, without which Excel misreads ±. An apostrophe keeps text from becoming a formula."""
     page = io.StringIO()
     csv.writer(page).writerows(
-        [re.sub(r"^(?='*[=+\-@\t\r])", "'", cell) for cell in row] for row in (table.header, *table.rows)
+        [cell if isinstance(cell, Number) else re.sub(r"^(?='*[=+\-@\t\r])", "'", cell) for cell in row]
+        for row in (table.header, *table.rows)
     )
     return page.getvalue().encode("utf-8-sig", errors="replace")
 
@@ -35,6 +40,7 @@ def as_xlsx(tables: Sequence[Table]) -> bytes:
     with Workbook(file, {"in_memory": True}) as workbook:
         heading = workbook.add_format({"bold": True, "bottom": 1, "num_format": "@"})
         text = workbook.add_format({"text_wrap": True, "valign": "top", "num_format": "@"})
+        figure = workbook.add_format({"valign": "top"})
         for table in tables:
             sheet = workbook.add_worksheet(table.title[:31])
             sheet.freeze_panes(1, 0)
@@ -42,7 +48,10 @@ def as_xlsx(tables: Sequence[Table]) -> bytes:
             for column in range(len(table.header)):
                 sheet.set_column(column, column, min(60, 2 + max(len(row[column]) for row in rows)), text)
                 for number, row in enumerate(rows):
-                    sheet.write_string(number, column, row[column], text if number else heading)
+                    if isinstance(row[column], Number):
+                        sheet.write_number(number, column, float(row[column]), figure)
+                    else:
+                        sheet.write_string(number, column, row[column], text if number else heading)
     return file.getvalue()
 
 

@@ -9,6 +9,7 @@ from stellwerk.formats.common.name_errors import unused_name
 from stellwerk.formats.track_graph.network import ROUNDING, Edge, EdgeEnd, Network, Point, TracksideItem
 from stellwerk.model.diagnostics import Location
 from stellwerk.model.layout import WAYS, End, Piece, Port
+from stellwerk.model.motion.figures import Profile
 
 
 class EdgeCuts:
@@ -26,6 +27,8 @@ class EdgeCuts:
         """The ends that a train leaves by going up its edge."""
         self.roads: dict[str, list[TracksideItem]] = defaultdict(list)
         """The level crossings on each piece. They do not cut the track."""
+        self.profiles: dict[Port, Profile] = {}
+        """Of plain pieces that have speeds, gradients or curves, and of the legs that stubs became part of."""
         self.taken: set[str] = set()
         self._entered: dict[TracksideItem, dict[bool, Port]] = defaultdict(dict)
         self._successors: dict[Port, Port] = {}
@@ -68,6 +71,7 @@ class EdgeCuts:
         near = self.joints[heir]
         far = Port(name, "b" if near.leg == "a" else "a")
         beyond, length = self.joints[far], self.pieces.pop(name).length
+        self._extend_profile(heir, self.profiles.pop(Port(name, "b"), Profile(length)), near.leg == "b")
         self._successors |= {near: beyond, far: heir}
         del self.joints[near], self.joints[far]
         self._join(heir, beyond)
@@ -81,6 +85,16 @@ class EdgeCuts:
         stretched, to = (heir, far) if heir.piece in self.titles else (beyond, near)
         if to in self.places and stretched.piece in self.titles:
             self.places[stretched] = self.places[to]
+
+    def _extend_profile(self, heir: Port, added: Profile, is_turned: bool) -> None:
+        outwards = added.turned() if is_turned and added.spans else added
+        if heir.piece in self.titles:
+            key = Port(heir.piece, "b")
+            if added.spans or key in self.profiles:
+                own = self.profiles.get(key) or Profile(self.pieces[heir.piece].length)
+                self.profiles[key] = own.followed_by(outwards) if heir == key else outwards.turned().followed_by(own)
+        elif heir.piece in self.pieces:
+            self.profiles[heir] = self.profiles[heir].followed_by(outwards) if heir in self.profiles else outwards
 
     def _add(self, piece: Piece) -> str:
         self.taken.add(name := unused_name(piece.name, self.taken))
@@ -104,6 +118,8 @@ class EdgeCuts:
         length = stop - start if edge.measured or start == stop else None
         self.pieces[name] = Piece(name, "track", WAYS["track"], length=length, location=edge.location)
         self.titles[name] = edge.title
+        if edge.spans and length:
+            self.profiles[Port(name, "b")] = Profile(edge.length, tuple(edge.spans)).part(start, stop)
         for leg, position in (("a", start), ("b", stop)):
             if place := edge.place_at(position):
                 self.places[Port(name, leg)] = place

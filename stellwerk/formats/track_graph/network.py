@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from stellwerk.formats.common.name_errors import declared_twice, unknown
 from stellwerk.model.diagnostics import InputError, Location, input_error
 from stellwerk.model.layout import WAYS, Piece, Way
+from stellwerk.model.motion.figures import Span
 
 Point = tuple[float, float]
 MarkKind = Literal["detector", "signal", "shunt signal", "buffer stop", "open end", "derailer", "level crossing"]
@@ -48,6 +49,7 @@ class Edge:
     line: list[Point] = field(default_factory=list)
     marks: list[TracksideItem] = field(default_factory=list)
     measured: bool = True
+    spans: list[Span] = field(default_factory=list)
 
     def place_at(self, position: float) -> Point | None:
         runs = [0.0, *accumulate(dist(*pair) for pair in pairwise(self.line))]
@@ -71,6 +73,8 @@ class Network:
         self.edges: dict[str, Edge] = {}
         self.switches: list[tuple[Piece, dict[str, EdgeEnd]]] = []
         self.links: list[tuple[EdgeEnd, EdgeEnd]] = []
+        self.distants: list[tuple[str, TracksideItem]] = []
+        """Each with its edge. They do not cut it."""
         self.joined: dict[EdgeEnd, tuple[str, Location]] = {}
 
     def add_edge(self, name: str, edge: Edge) -> None:

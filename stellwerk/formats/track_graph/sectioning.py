@@ -7,9 +7,11 @@ from dataclasses import dataclass, field, replace
 from stellwerk.formats.common.import_log import ImportLog, add_signal
 from stellwerk.formats.common.name_errors import unused_name
 from stellwerk.formats.track_graph.edge_cutting import EdgeCuts
+from stellwerk.formats.track_graph.edge_figures import distant_distances, tidied
 from stellwerk.formats.track_graph.network import Network
 from stellwerk.formats.track_graph.signal_posts import Placing, SignalPosts
 from stellwerk.model.layout import Layout, LevelCrossing, Piece, Port, Section
+from stellwerk.model.motion.figures import Profile
 from stellwerk.model.station import Rule
 
 _NO_DETECTORS = Rule(
@@ -91,7 +93,22 @@ def divide_into_sections(
             kind = "main" if mark.kind == "signal" else "shunt"
             standing[post] = add_signal(layout, mark.name, kind, post, mark.location)
         laid.signals[mark.name] = standing[post]
+    _add_profiles(layout, cuts, names, all(edge.measured for edge in network.edges.values()))
+    for name, stated in (pair for pair in distant_distances(network).items() if pair[0] in laid.signals):
+        layout.figures.stated["distant distance", laid.signals[name]] = stated
     return laid
+
+
+def _add_profiles(layout: Layout, cuts: EdgeCuts, names: dict[str, str], is_measured: bool) -> None:
+    """A switch has no length of its own. Its legs are as long as the stubs that became part of it."""
+    for key, piece in cuts.pieces.items():
+        if key in names:
+            if (profile := cuts.profiles.get(Port(key, "b"))) and (spans := tidied(profile).spans):
+                layout.figures.profiles[names[key], "b"] = Profile(None, spans)
+            continue
+        legs = {Port(key, leg): cuts.profiles.get(Port(key, leg)) for leg in piece.legs}
+        if is_measured:
+            layout.figures.profiles.update({port: tidied(leg) if leg else Profile(0.0) for port, leg in legs.items()})
 
 
 def _named(piece: Piece, name: str) -> Piece:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from stellwerk.model.wording import counted
+from stellwerk.model.wording import counted, natural
 from stellwerk.views.diagram.svg_elements import spelled
 from stellwerk.views.diagram.track_diagram import track_svg
 from stellwerk.views.diagram.track_drawing import key
@@ -36,13 +36,18 @@ _INDICATORS = {
 
 @dataclass(frozen=True, slots=True)
 class Instruments:
-    """`keys` are the block keys that work no field. An indicator is a noun, a name and its caption."""
+    """`keys` are the block keys that work no field. An indicator is a noun, a name and its caption.
+
+    `cuts` are the places of a hump's route store, and `stores` its points, each with its section.
+    """
 
     levers: list[LeverPlate]
     fields: list[str]
     keys: list[str]
     rails: list[str]
     indicators: list[tuple[str, str, str]]
+    cuts: list[str]
+    stores: list[tuple[str, str]]
 
     @classmethod
     def of(cls, station: Station, machine: Machine) -> Instruments:
@@ -54,7 +59,10 @@ class Instruments:
         keys = {c[1]: None for commands in presses for c in commands if c[0] == "press" and c not in blocking}
         indicators = [(noun, name, f"{words} {name}") for noun, words in _INDICATORS.items() for name in named(noun)]
         levers = [LeverPlate.of(lever) for lever in station.levers]
-        return cls(levers, named("field"), list(keys), named("repeater"), indicators)
+        sections = station.layout.sections.values() if station.layout and station.hump else ()
+        section_of = {piece: section.name for section in sections for piece in section.pieces}
+        stores = [(name, section_of[name]) for name in sorted(named("store"), key=natural)]
+        return cls(levers, named("field"), list(keys), named("repeater"), indicators, named("cut"), stores)
 
 
 def page(template: str, station: Station, machine: Machine, scene: Scene, **more: Any) -> str:

@@ -26,6 +26,7 @@ from stellwerk.views.diagram.route_remarks import route_remarks
 from stellwerk.views.diagram.scenes import at_rest, route_scene
 from stellwerk.views.diagram.track_diagram import web_file
 from stellwerk.views.report.page_templates import page
+from stellwerk.views.report.timing_part import timing_part
 from stellwerk.views.report.trace_replays import replays, shown_traces
 from stellwerk.views.terminal.check_text import check_lines, repair_advice
 from stellwerk.views.terminal.circuit_text import overview_tables
@@ -72,12 +73,13 @@ def report_html(result: CheckResult) -> str:
         generated=table and table.generated,
         lit=table.routes if table and lit else (),
         remarks=[(plan.route.name, text) for plan, text in zip(plans, remarks, strict=True) if text],
-        matrix=Markup(matrix_svg(table.routes, result.findings)) if table and table.routes else "",
+        matrix=Markup(matrix_svg(table.routes, result.findings)) if table and table.routes and not station.hump else "",
         locking=_locking(station),
         british=british_table(station),
         dog_chart=Markup(dog_chart_svg(station)) if station.locks or station.sequential_locks else "",
         columns=_columns(station),
         circuits=_circuits(station),
+        timing=timing_part(station),
         data={"rest": rest, "start": start, "routes": lit, "remarks": remarks, "traces": traces},
         style=Markup(web_file("page.css") + web_file("diagram.css")),
         script=Markup(script),

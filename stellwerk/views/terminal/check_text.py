@@ -38,6 +38,9 @@ _SUMMARIES = {
     "lines-joined": ("no lines are joined by accident", "case"),
     "broken-line": ("a broken line releases nothing", "key"),
     "block-section": ("one train to a block section", "section"),
+    "throw-under-wagon": ("no throw starts under a wagon", "set"),
+    "derailment": ("no wagon is on moving points", "set"),
+    "track-reached": ("every sorting track can be reached", "track"),
     "field-works": ("every block field can be worked", "field"),
 }
 
@@ -79,7 +82,7 @@ def check_lines(result: CheckResult, everything: bool = False, only: Sequence[st
 def repair_advice(result: CheckResult) -> str:
     """Nothing unless the station is faulty, and has a table or a locking."""
     station = result.station
-    has_table = station.layout is not None and not station.is_mechanical
+    has_table = station.is_signalled and not station.is_mechanical
     if result.verdict != "faulty" or not (has_table or any(lever.kind != "knob" for lever in station.levers)):
         return ""
     what = "table" if has_table else "locking"

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from stellwerk.formats.tables.control.writer import cell_of, control_table
 from stellwerk.formats.tables.sequential_column import with_sequential_locks
 from stellwerk.formats.tables.writer import NOTHING, Table
+from stellwerk.model.motion.figures import figure_text
 from stellwerk.model.route_rows import Route
 from stellwerk.views.terminal.check_text import finding_lines
 from stellwerk.views.terminal.column_text import column_lines
@@ -17,6 +18,7 @@ from stellwerk.views.terminal.text_table import as_lines
 if TYPE_CHECKING:
     from stellwerk.api.routing import RouteTable
 
+_TIMERS = ("approach timer", "overlap timer")
 _IN_THE_TERMINAL = (
     "Route",
     "Class",
@@ -64,9 +66,21 @@ def route_lines(result: RouteTable, everything: bool) -> Iterator[str]:
                 yield from (f"  {a.lower()}: {b}" for a, b in zip(table.header[1:], row[1:], strict=True) if b)
         elif table.rows:
             yield from _main_columns(table, result)
+    yield from _timer_lines(result.routes)
     if locks := result.station.sequential_locks:
         yield f"Sequential locks: {'; '.join(map(str, locks))}"
     yield from remark_lines(result, everything)
+
+
+def _timer_lines(routes: Iterable[Route]) -> Iterator[str]:
+    def timers(route: Route) -> list[str]:
+        return [figure_text(kind, route.figures[kind]) if kind in route.figures else NOTHING for kind in _TIMERS]
+
+    timed = [route for route in routes if not route.figures.keys().isdisjoint(_TIMERS)]
+    rows = [(route.name, cell_of(route.approach or ()) or NOTHING, *timers(route)) for route in timed]
+    yield from (
+        ("", *as_lines(Table("Timers", ("Route", "Approach", *map(str.capitalize, _TIMERS)), rows))) if rows else ()
+    )
 
 
 def remark_lines(result: RouteTable, everything: bool) -> Iterator[str]:

@@ -9,7 +9,7 @@ from stellwerk.formats.tables.control.cells import CellReader, Item
 from stellwerk.formats.tables.control.columns import KINDS_IN, implied_lie
 from stellwerk.formats.tables.control.rows import Row
 from stellwerk.formats.tables.control.ticks import Ticks
-from stellwerk.formats.tables.control.unchecked_lists import items_as_written
+from stellwerk.formats.tables.control.unchecked_lists import items_as_written, names_as_written
 from stellwerk.formats.tables.control.vocabulary import POINTS, ROUTE, SIGNAL
 from stellwerk.formats.tables.sheets import Cell
 from stellwerk.model.diagnostics import InputError, input_error
@@ -62,6 +62,9 @@ class RowLists:
             if self._vocabulary.layout is None and ROUTE not in KINDS_IN[meaning]:
                 lists[meaning] += items_as_written(cell, meaning, self._vocabulary)
                 continue
+            if meaning == "approach" and self._has_an_open_end(cell):
+                lists[meaning] += items_as_written(cell, meaning, self._vocabulary)
+                continue
             found = self._cells.listing(cell, meaning)
             if meaning == "approach" and (found.problem or (found.unknown and not found.known and " " in cell.text)):
                 self._account.skip(
@@ -76,6 +79,12 @@ class RowLists:
                 )
             lists[meaning] += found.items
         return lists
+
+    def _has_an_open_end(self, cell: Cell) -> bool:
+        """Whether it is a plain list of sections and of the open ends from which a train may come unseen."""
+        layout = self._vocabulary.layout
+        names = set(names_as_written(cell)) if isinstance(cell.value, str) else set()
+        return layout is not None and not names <= layout.sections.keys() and names <= layout.approaches
 
     def one_for_each_overlap(self, row: Row) -> list[Row]:
         """Lines of one route that need the overlap's points opposite ways are alternatives."""

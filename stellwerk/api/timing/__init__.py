@@ -1,0 +1,1 @@
+"""`timing`: running times, occupation and headways, and the intervals at a hump."""

@@ -1,0 +1,1 @@
+"""The results of `timing`, as tables, text, JSON and plots."""
