@@ -1,12 +1,13 @@
 """`diff`: what an alteration changes, and whether it changes what can be done."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from stellwerk.api.assembly import Assembly, assemble
-from stellwerk.api.loading import StationOrPath, as_station
+from stellwerk.api.loading import FilePath, StationOrPath, as_station
 from stellwerk.api.logic_diffing import logic_difference
+from stellwerk.api.timing.alterations import TimeChanges, time_changes
 from stellwerk.design.alterations.changes import Change, changes
 from stellwerk.machine.product_machine import ProductMachine, label
 from stellwerk.machine.transition_system import Action, Machine
@@ -24,6 +25,7 @@ class Difference:
 
     If the verdict is "different", both allow `sequence` up to its last step. Only the version `allowed_by` allows
     that step, and `refusal` says why the other does not. `shortest` is true if no shorter sequence tells them apart.
+    `times` has what the alteration does to occupation and headways. It does not bear on the verdict.
     """
 
     old: Station
@@ -34,6 +36,7 @@ class Difference:
     allowed_by: Literal["", "old", "new"] = ""
     refusal: tuple[str, ...] = ()
     shortest: bool = False
+    times: TimeChanges = field(default_factory=TimeChanges)
     remarks: tuple[str, ...] = ()
 
 
@@ -43,9 +46,20 @@ def diff(
     *,
     timeout: float | None = 300.0,
     progress: Callable[[str], None] | None = None,
+    train: FilePath | None = None,
 ) -> Difference:
-    """List what has changed, and prove that the two allow the same moves or find a sequence that only one allows."""
+    """List what has changed, and prove that the two allow the same moves or find a sequence that only one allows.
+
+    Times are compared for the stations' own trains, or for `train`, which is the name of one or a file.
+    """
     old, new = as_station(old), as_station(new)
+    times = time_changes(old, new, train)
+    return replace(_moves_compared(old, new, timeout, progress), times=times)
+
+
+def _moves_compared(
+    old: Station, new: Station, timeout: float | None, progress: Callable[[str], None] | None
+) -> Difference:
     deadline, before, after = Deadline(timeout), assemble(old), assemble(new)
     result = Difference(old, new, tuple(changes(_as_worked(old, before), _as_worked(new, after))), "undecided")
     if old.logic or new.logic:

@@ -55,14 +55,12 @@ def logic_difference(
                 return difference
             if not is_alike or not _start_alike(boxes, found.renamed):
                 what = (
-                    f"The circuits of {some_of(differing, 'and')} differ"
-                    if differing
-                    else "The track or its wiring differs"
+                    f"The circuits of {some_of(differing)} differ" if differing else "The track or its wiring differs"
                 )
                 return LogicDifference("undecided", (f"{what}, but no steps were found that show it.",))
         remarks = [f"Relay {old} is now called {new}." for new, old in found.renamed.items()]
         if found.written_out:
-            remarks.append(f"This takes it that {some_of(found.written_out, 'and')}, which only one has, act at once.")
+            remarks.append(f"This takes it that {some_of(found.written_out)}, which only one has, act at once.")
         return LogicDifference("same", tuple(remarks))
     return LogicDifference("undecided")
 

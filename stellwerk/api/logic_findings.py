@@ -18,7 +18,7 @@ def order_findings(box: Installation) -> Iterator[Finding]:
         first = next(iter(relying))
         message = (
             f"these stick relays drop behind a train only by being quicker than a repeater of its track circuit: "
-            f"{some_of(relying, 'and')}; `--without relay-order` shows what happens if they are not"
+            f"{some_of(relying)}; `--without relay-order` shows what happens if they are not"
         )
         yield Finding("relay-order", "note", tuple(relying), message, box.room.relays[first].location)
 
@@ -75,4 +75,4 @@ def left_out_of_logic(station: Station, box: Installation) -> Iterator[NotChecke
         ),
         "stays-clear": (box.not_put_back, "No train puts signal {} back, so it may stay clear for a second move."),
     }
-    yield from (NotChecked(name, text.format(some_of(names))) for name, (names, text) in listed.items() if names)
+    yield from (NotChecked(name, text.format(some_of(names, "or"))) for name, (names, text) in listed.items() if names)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from stellwerk.api.braking_scope import braking_gaps, with_braking
 from stellwerk.design.routes.station_routes import StationRoutes
 from stellwerk.machine.transition_system import Assumption, Machine
 from stellwerk.model.diagnostics import Finding
@@ -21,13 +22,15 @@ _PASSED_OVER = (
 
 
 def assumptions_of(station: Station, machine: Machine) -> tuple[Assumption, ...]:
-    return (*machine.assumptions.values(), *machine.premises.values(), *(Assumption(*rule) for rule in station.rules))
+    own = with_braking(station, (*machine.assumptions.values(), *machine.premises.values()))
+    return (*own, *(Assumption(*rule) for rule in station.rules))
 
 
 def not_checked(station: Station, routes: StationRoutes | None, findings: Iterable[Finding]) -> Iterator[NotChecked]:
     yield from (item for item in station.not_checked if item.name != FLANK or not station.checks_flank)
     if routes:
         yield from _of_track(station, routes)
+        yield from braking_gaps(station, routes)
     elif station.levers:
         yield NotChecked("track", "The file has no track, so the locking was not checked against points or trains.")
     yield from dict.fromkeys(
@@ -38,12 +41,12 @@ def not_checked(station: Station, routes: StationRoutes | None, findings: Iterab
 def _of_track(station: Station, routes: StationRoutes) -> Iterator[NotChecked]:
     topology, plans = routes.topology, [plan for plan in routes.worked if plan.path]
     if gaps := [piece for plan in plans for piece in plan.unprotected]:
-        text = f"No derailer, points or signal can keep a vehicle on {some_of(gaps)} away from the routes beside it."
+        text = f"No derailer, points or signal can keep a vehicle on {_some(gaps)} away from the routes beside it."
         yield NotChecked("unguarded-track", text)
     if exits := [
         p.route.exit for p in plans if p.route.overlap and topology.ahead(p.path[-1]) not in topology.overruns
     ]:
-        text = f"The file names no overrun at {some_of(exits)}, so no train slides into the overlaps there."
+        text = f"The file names no overrun at {_some(exits)}, so no train slides into the overlaps there."
         yield NotChecked("overlap-without-overrun", text)
     if station.is_mechanical and routes.table:
         text = (
@@ -53,4 +56,8 @@ def _of_track(station: Station, routes: StationRoutes) -> Iterator[NotChecked]:
     if station.is_mechanical:
         worked = station.signal_levers()
         if idle := [name for name, signal in topology.layout.signals.items() if signal.repeats and name not in worked]:
-            yield NotChecked("distant-without-lever", f"No lever works the distant signal {some_of(idle)}.")
+            yield NotChecked("distant-without-lever", f"No lever works the distant signal {_some(idle)}.")
+
+
+def _some(names: Iterable[str]) -> str:
+    return some_of(names, "or")

@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 from stellwerk.model.block_circuits import Apparatus
 from stellwerk.model.block_fields import BlockField
 from stellwerk.model.diagnostics import NOWHERE, Finding, Location
+from stellwerk.model.humps import Hump
 from stellwerk.model.layout import Layout
 from stellwerk.model.levers import POINTS_KINDS, SIGNAL_KINDS, Group, Lever, LeverLock, Movement, SequentialLock
 from stellwerk.model.relay_logic import RelayLogic
@@ -98,11 +99,17 @@ class Station:
     not_checked: tuple[NotChecked, ...] = ()
     logic: RelayLogic | None = None
     columns: tuple[ColumnReading, ...] = field(default=(), compare=False)
+    hump: Hump | None = None
 
     @property
     def checks_flank(self) -> bool:
         """A generated table always states its flank protection."""
         return self.requires_flank or not self.routes or all(item.name != FLANK for item in self.not_checked)
+
+    @property
+    def is_signalled(self) -> bool:
+        """Whether it has track on which trains run by signals. A hump has none."""
+        return self.layout is not None and self.hump is None
 
     @property
     def is_mechanical(self) -> bool:
@@ -112,7 +119,7 @@ class Station:
     @property
     def sets_routes(self) -> bool:
         """Whether the control table, given or generated, is what works the track."""
-        return self.layout is not None and self.logic is None and not self.is_mechanical
+        return self.is_signalled and self.logic is None and not self.is_mechanical
 
     def points_levers(self) -> dict[str, Lever]:
         return self._working(POINTS_KINDS)

@@ -19,8 +19,8 @@ def listing(names: Iterable[str], joint: str = "and") -> str:
     return f"{', '.join(first)} {joint} {last}" if first else last
 
 
-def some_of(names: Iterable[str], joint: str = "or", most: int = 12) -> str:
-    """A listing that gives only the number of those past the first few."""
+def some_of(names: Iterable[str], joint: str = "and", most: int = 12) -> str:
+    """As `listing`, without repeats, and with a long list cut short."""
     distinct = list(dict.fromkeys(names))
     more = len(distinct) - most
     return listing([*distinct[:most], f"{more:,} others"] if more > 1 else distinct, joint)

@@ -29,7 +29,7 @@ def add_logic_client(box: Installation, restart: Command, detects_points: bool) 
     for relay in (relay for relay in room.logic.relays if relay.delay is not None):
         action = builder.machine.actions[room.picking[relay.name]]
         action.commands = ((RUN_OUT, "relay", relay.name),)
-        timers.append(Timer("relay", action.commands[0], action.when, relay.delay))
+        timers.append(Timer("relay", action.commands[0], action.when, seconds=relay.delay))
     room.define_rest()
     switch_on(room)
     return timers

@@ -75,6 +75,9 @@ class LogicStatements:
             cause = "the track cannot be worked by relay logic, and also by levers or block fields"
             remedy = "take out what the lever works, and wire the lever to the logic"
             raise input_error("mixed-working", cause, remedy, others[0], self.first_line)
+        if station.hump:
+            cause, remedy = "a hump has its own apparatus, so relay logic cannot work it", "take out one of the two"
+            raise input_error("mixed-working", cause, remedy, station.hump.location, self.first_line)
         findings: list[Finding] = []
         logic = replace(
             self._logic, relays=last_definitions(self._relays, findings), buttons=tuple(self._buttons.values())

@@ -45,6 +45,9 @@ _SUMMARIES = {
     "lines-joined": ("no lines are joined by accident", "case"),
     "broken-line": ("a broken line releases nothing", "key"),
     "block-section": ("one train to a block section", "section"),
+    "throw-under-wagon": ("no throw starts under a wagon", "set"),
+    "derailment": ("no wagon is on moving points", "set"),
+    "track-reached": ("every sorting track can be reached", "track"),
     "field-works": ("every block field can be worked", "field"),
 }
 
