@@ -20,9 +20,12 @@ _WORK_FOR_A_QUERY = 60
 
 @dataclass(frozen=True)
 class Answer:
+    """A run comes with the literals from outside the part that it `supposes`."""
+
     queries: int
     clauses: list[Clause] | None = None
     run: list[int] | None = None
+    supposes: Cube = ()
 
 
 class _OutOfEffort(Exception):
@@ -50,6 +53,14 @@ class Pdr:
             logic.add((-self._active[0], now[variable if machine.holds_initially(variable) else -variable]))
         self._queries_left = 0
 
+    def take_over(self, smaller: "Pdr") -> None:
+        """Keep what was learnt of a smaller part, which can do all that this one can."""
+        while len(self._active) < len(smaller._active):
+            self._open_level()
+        for level, cubes in enumerate(smaller._blocked):
+            for cube in sorted(cubes):
+                self._learn(cube, level)
+
     def decide(self, cases: Sequence[Case], queries: int) -> Answer:
         self._queries_left = queries
         goal = self._now.reached(cases)
@@ -59,9 +70,8 @@ class Pdr:
                 while self._solve(top, [goal]):
                     holds = self._logic.model()
                     reasons = (self._why_reached(case, holds) for case in cases)
-                    run = self._block(next(cube for cube in reasons if cube is not None), top)
-                    if run is not None:
-                        return Answer(queries - self._queries_left, run=run)
+                    if found := self._block(next(cube for cube in reasons if cube is not None), top):
+                        return Answer(queries - self._queries_left, None, *found)
                 if (clauses := self._push()) is not None:
                     return Answer(queries - self._queries_left, clauses=clauses)
         except _OutOfEffort:
@@ -82,17 +92,18 @@ class Pdr:
     def _at_start(self, cube: Iterable[int]) -> bool:
         return all(map(self._machine.holds_initially, cube))
 
-    def _block(self, bad: Cube, top: int) -> list[int] | None:
-        """Block the cube and all that leads to it, or give the run from the start that reaches it."""
-        order = count()
-        waiting: list[tuple[int, int, Cube, list[int]]] = [(top, 0, bad, [])]
+    def _block(self, bad: Cube, top: int) -> tuple[list[int], Cube] | None:
+        """Block the cube and all that leads to it, or give the run that reaches it, with what that supposes."""
+        order, (bad, supposed) = count(), self._inside_and_outside(bad)
+        waiting: list[tuple[int, int, Cube, list[int], Cube]] = [(top, 0, bad, [], supposed)]
         while waiting:
-            level, _, cube, run = waiting[0]
+            level, _, cube, run, supposed = waiting[0]
             if self._at_start(cube):
-                return run
+                return run, supposed
             if (smaller := self._unreachable_part(cube, level)) is None:
-                action, before = self._predecessor(cube)
-                heapq.heappush(waiting, (level - 1, -next(order), before, [action, *run]))
+                action, needed = self._predecessor(cube)
+                before, outside = self._inside_and_outside(needed)
+                heapq.heappush(waiting, (level - 1, -next(order), before, [action, *run], (*outside, *supposed)))
                 continue
             heapq.heappop(waiting)
             for literal in smaller:
@@ -103,8 +114,12 @@ class Pdr:
                 level += 1
             self._learn(smaller, level)
             if level < top:
-                heapq.heappush(waiting, (level + 1, -next(order), cube, run))
+                heapq.heappush(waiting, (level + 1, -next(order), cube, run, supposed))
         return None
+
+    def _inside_and_outside(self, cube: Cube) -> tuple[Cube, Cube]:
+        inside = self._variables
+        return tuple(x for x in cube if abs(x) in inside), tuple(x for x in cube if abs(x) not in inside)
 
     def _unreachable_part(self, cube: Cube, level: int) -> Cube | None:
         """Some literals of the cube that no step from the level below makes true together; None if a step does."""
@@ -123,10 +138,13 @@ class Pdr:
         self._blocked[level].add(cube)
         self._logic.add((-self._active[level], *[-self._now[literal] for literal in cube]))
 
-    def _push(self) -> list[Clause] | None:
-        """Open a new level and move cubes up. A level left empty means that those above it are invariant."""
+    def _open_level(self) -> None:
         self._active.append(self._logic.new_variable())
         self._blocked.append(set())
+
+    def _push(self) -> list[Clause] | None:
+        """Open a new level and move cubes up. A level left empty means that those above it are invariant."""
+        self._open_level()
         for level in range(1, len(self._active) - 1):
             for cube in sorted(self._blocked[level]):
                 if cube in self._blocked[level] and not self._solve(level, list(map(self._after, cube))):
@@ -148,14 +166,14 @@ class Pdr:
             needed += setting[0] if setting else (literal,)
             if literal < 0 or not setting:
                 needed += [why.failure(when) for made, when in effects if made == -literal]
-        return index, why.in_state_variables(needed, self._variables)
+        return index, why.in_state_variables(needed)
 
     def _why_reached(self, case: Case, holds: Callable[[int], bool]) -> Cube | None:
         why = _Reasons(self._now, holds)
         guard = [] if case.action is None else why.allowed(case.action)
         if guard is None or not why.holds(case.cube):
             return None
-        return why.in_state_variables([*case.cube, *guard], self._variables)
+        return why.in_state_variables([*case.cube, *guard])
 
 
 class _Reasons:
@@ -179,7 +197,7 @@ class _Reasons:
             return None
         return [*action.when, *(self.failure(lock.cube) for lock in action.locks)]
 
-    def in_state_variables(self, literals: Iterable[int], among: frozenset[int]) -> Cube:
+    def in_state_variables(self, literals: Iterable[int]) -> Cube:
         gates, queue = self._now.machine.gates, list(dict.fromkeys(literals))
         seen = set(queue)
         for literal in queue:
@@ -187,4 +205,4 @@ class _Reasons:
                 inputs = next(filter(self.holds, cubes)) if literal > 0 else tuple(map(self.failure, cubes))
                 queue += [found for found in dict.fromkeys(inputs) if found not in seen]
                 seen.update(inputs)
-        return tuple(sorted(literal for literal in queue if abs(literal) in among))
+        return tuple(sorted(literal for literal in queue if abs(literal) not in gates))

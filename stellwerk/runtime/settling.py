@@ -21,28 +21,41 @@ class NeverAtRest(Exception):
         self.actions = actions
 
 
+class Wakers:
+    """For each variable, the automatic actions that read it: the `quick` hidden ones, the hidden ones that wait until
+    the machine is `at_rest`, and the visible ones, which come `late`."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.quick: dict[int, list[int]] = defaultdict(list)
+        self.at_rest: dict[int, list[int]] = defaultdict(list)
+        self.late: dict[int, list[int]] = defaultdict(list)
+        for index, action in enumerate(machine.actions):
+            if action.automatic:
+                woken = (
+                    self.late if not action.hidden else self.at_rest if machine.at_rest in action.when else self.quick
+                )
+                for variable in machine.support(literal for literal in action.when if literal != machine.at_rest):
+                    woken[variable].append(index)
+        # What is changed from outside tells the others first, and only then changes back if it must.
+        for variable, indices in self.quick.items():
+            own = [index for index in indices if abs(machine.actions[index].effects[0].literal) == variable]
+            indices[:] = [*(index for index in indices if index not in own), *own]
+
+
 class Settler:
     """Hidden actions come first. Those that wait for rest follow: the hidden ones, and then one visible at a time."""
 
     def __init__(self, machine: Machine, state: State) -> None:
         self._actions = machine.actions
         self._state = state
-        self._quick: dict[int, list[int]] = defaultdict(list)
-        self._at_rest: dict[int, list[int]] = defaultdict(list)
+        if "wakers" not in machine.derived:
+            machine.derived["wakers"] = Wakers(machine)
+        self.wakers: Wakers = machine.derived["wakers"]
         self.late = [index for index, action in enumerate(machine.actions) if action.automatic and not action.hidden]
-        for index, action in enumerate(machine.actions):
-            if action.hidden:
-                woken_by = self._at_rest if machine.at_rest in action.when else self._quick
-                for variable in machine.support(literal for literal in action.when if literal != machine.at_rest):
-                    woken_by[variable].append(index)
-        # What is changed from outside tells the others first, and only then changes back if it must.
-        for variable, indices in self._quick.items():
-            own = [index for index in indices if abs(machine.actions[index].effects[0].literal) == variable]
-            indices[:] = [*(index for index in indices if index not in own), *own]
 
     def come_to_rest(self, changed: Iterable[int], take: Take, newest_first: bool = False) -> None:
         """Take the hidden actions that follow from these changes."""
-        actions, holds, quick = self._actions, self._state.holds, self._quick
+        actions, holds, quick = self._actions, self._state.holds, self.wakers.quick
         touched, taken = list(changed), list[int]()
         woken = [index for literal in touched for index in quick.get(abs(literal), ())]
         for index in _from_the_end(woken) if newest_first else woken:
@@ -53,7 +66,7 @@ class Settler:
                     touched.append(literal)
                     woken += quick.get(abs(literal), ())
         self._state.take_as_at_rest()
-        for index in sorted({index for literal in touched for index in self._at_rest.get(abs(literal), ())}):
+        for index in sorted({index for literal in touched for index in self.wakers.at_rest.get(abs(literal), ())}):
             if holds(actions[index].when):
                 take(index)
                 self._state.take_as_at_rest()

@@ -1,18 +1,25 @@
 """Which method is tried on which property, in a machine that settles."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import count
 
 from stellwerk.machine.transition_system import Case, Machine
+from stellwerk.proof.settling.growing_parts import GrowingParts
 from stellwerk.proof.settling.held_literals import HeldLiterals
 from stellwerk.proof.settling.planner import Planner
 from stellwerk.proof.settling.stages import Staging
 from stellwerk.proof.settling.unrest import Unrest, UnrestSearch
+from stellwerk.proof.settling.variations import Variations
 from stellwerk.proof.verdicts import Outcome, Verdicts
 from stellwerk.solver.sat import Deadline
 
 _FEW_STEPS, _MANY_STEPS = 3, 20
 _MOST_CASES = 12
 _WORK_FOR_A_ROUND = 1_500_000
+_FIRST_VARIATIONS, _FIRST_TRIES = 600_000, 10
+_FIRST_QUERIES, _FEWEST_QUERIES = 1_500, 300
+_ROUNDS_AFTER_A_FAULT = 2
 
 
 class SettlingMethods:
@@ -27,6 +34,8 @@ class SettlingMethods:
         self._held = HeldLiterals(machine, machine.guesses, deadline)
         self._planner = Planner(machine, Staging(machine, self._held.held_by), deadline)
         self._doubtful: dict[Outcome, list[Case]] = {}
+        self._tries: Counter[Outcome] = Counter()
+        self._queries: Counter[Outcome] = Counter()
 
     def run(self) -> None:
         verdicts, held = self._verdicts, self._held
@@ -40,9 +49,75 @@ class SettlingMethods:
             verdicts.exclude([*self._machine.guesses, *held.guesses(), *held.guesses_for_ghosts()], verdicts.open())
         # What the guesses were to rule out is in doubt again if some of them have fallen.
         for outcome in verdicts.open():
-            self._doubtful[outcome] = self._doubtful[outcome] or outcome.property.cases
+            self._doubtful[outcome] = self._doubtful[outcome] or list(outcome.property.cases)
         for is_witness, steps in ((True, _FEW_STEPS), (False, _FEW_STEPS), (True, _MANY_STEPS), (False, _MANY_STEPS)):
             self._search(steps, is_witness)
+        if verdicts.open() and not self._is_over():
+            self._take_turns()
+
+    def _take_turns(self) -> None:
+        """They go on until time runs out, or for a fixed amount of work if a fault is known."""
+        variations = Variations(self._machine, self._planner, self._deadline)
+        parts = GrowingParts(self._machine, self._deadline)
+        for round_ in count():
+            self._vary(variations, _FIRST_VARIATIONS << round_, _FIRST_TRIES << round_)
+            self._prove(parts, _FIRST_QUERIES << (0 if self._is_faulty() else 2 * round_))
+            if not self._verdicts.open() or self._is_over() or (self._is_faulty() and round_ >= _ROUNDS_AFTER_A_FAULT):
+                return
+
+    def _is_faulty(self) -> bool:
+        return any(outcome.verdict == "violated" for outcome in self._verdicts.outcomes)
+
+    def _vary(self, variations: Variations, work: int, tries: int) -> None:
+        verdicts, planner, actions = self._verdicts, self._planner, self._machine.actions
+        limit = variations.work + planner.plans.work + work
+        while variations.work + planner.plans.work < limit and verdicts.open() and not self._is_over():
+            aim = min(verdicts.open(), key=self._tries.__getitem__)
+            if self._tries[aim] >= tries:
+                return
+            self._report(f"searching: {aim.property.name}")
+            cases = self._doubtful[aim]
+            turn, number = divmod(self._tries[aim], len(cases))
+            case = cases[number]
+            self._tries[aim] += 1
+            owners = {c: other for other in verdicts.open() for c in self._doubtful[other][:_MOST_CASES]} | {case: aim}
+            faults = [o.run for o in verdicts.outcomes if o.run and not o.property.possible]
+            faults.sort(key=lambda run: len(run))
+            shown = [[index for index in run if not actions[index].hidden] for run in faults[:_MOST_CASES]]
+            for reached, run in variations.runs(case, turn + number, list(owners), shown):
+                if owners[reached].verdict == "undecided":
+                    self._reach(owners[reached], reached, run)
+
+    def _prove(self, parts: GrowingParts, queries: int) -> None:
+        """Each property in turn has its share of the queries, but at least enough to begin."""
+        verdicts = self._verdicts
+        share = max(_FEWEST_QUERIES, queries // max(len(verdicts.open()), 1))
+        for outcome in sorted(verdicts.open(), key=self._queries.__getitem__):
+            if queries <= 0 or self._is_over():
+                return
+            self._report(f"proving: {outcome.property.name}")
+            before = self._queries[outcome]
+            self._prove_cases(parts, outcome, before + share)
+            queries -= self._queries[outcome] - before
+
+    def _prove_cases(self, parts: GrowingParts, outcome: Outcome, limit: int) -> None:
+        verdicts, cases = self._verdicts, self._doubtful[outcome]
+        while outcome.verdict == "undecided" and (left := limit - self._queries[outcome]) > 0:
+            answer = parts.decide(cases[0], verdicts.invariant.known.all, left)
+            self._queries[outcome] += answer.queries
+            if answer.run is not None:
+                self._reach(outcome, cases[0], self._planner.completed(answer.run))
+            if answer.clauses is None:
+                return
+            verdicts.exclude(answer.clauses, verdicts.open(), thorough=True)
+            cases[:] = cases[1:] or outcome.property.cases
+
+    def _reach(self, outcome: Outcome, case: Case, run: Sequence[int]) -> None:
+        """A run in the simulator's own order is preferred, since its trace needs no hidden steps."""
+        planner = self._planner
+        moves = [index for index in run if not self._machine.actions[index].hidden]
+        if not self._verdicts.reach(outcome, planner.run_of(planner.pruned(moves, case)), prune=False):
+            self._verdicts.reach(outcome, run, prune=False)
 
     def unrest(self) -> list[Unrest]:
         """Something that cannot be reached at rest may be out of reach only because the machine never comes to rest."""
@@ -61,7 +136,7 @@ class SettlingMethods:
 
     def _search(self, steps: int, is_witness: bool) -> None:
         planner, verdicts = self._planner, self._verdicts
-        limit = planner.plans.work + _WORK_FOR_A_ROUND
+        limit = planner.plans.work + _WORK_FOR_A_ROUND // (1 if is_witness or steps == _FEW_STEPS else 4)
         for number in range(_MOST_CASES):
             for outcome in verdicts.open():
                 cases = self._doubtful[outcome]

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from itertools import count
 from typing import Literal, NamedTuple
 
@@ -27,6 +28,13 @@ class Stop(NamedTuple):
     state: bytes
     moves: tuple[int, ...]
 
+    def leads_to(self, other: "Stop") -> bool:
+        return other.moves[: len(self.moves)] == self.moves
+
+
+def goal_of(machine: Machine, case: Case) -> Cube:
+    return (*case.cube, *(() if case.action is None else guard_of(machine.actions[case.action])))
+
 
 class Planner:
     def __init__(self, machine: Machine, staging: Staging, deadline: Deadline) -> None:
@@ -34,7 +42,7 @@ class Planner:
         self._machine = machine
         self._deadline = deadline
         self.state = State(machine)
-        self._settler = Settler(machine, self.state)
+        self.settler = Settler(machine, self.state)
         self.plans = RelaxedPlans(machine)
         self.start = Stop(self.state.save(), ())
         self.unsettled: list[tuple[int, ...]] = []
@@ -44,13 +52,19 @@ class Planner:
 
     def reach(self, case: Case, steps: int) -> Stop | None:
         """`steps` is the most plans that are made for each stage."""
-        goal = (*case.cube, *(() if case.action is None else guard_of(self._machine.actions[case.action])))
+        goal = goal_of(self._machine, case)
         for stages in self._staging.ways_to(goal) if self._is_at_rest else ():
             if begun := self._through(stages, steps):
                 for pace in _PACES:
                     if found := self._search(begun, goal, stages[-1].kept if stages else (), steps, case, pace):
                         return found
         return None
+
+    def stops_towards(self, case: Case) -> list[Stop]:
+        """The start, and the stages on the way that have been reached so far."""
+        ways = self._staging.ways_to(goal_of(self._machine, case))
+        found = (self._reached.get(way[:end], (None, 0))[0] for way in ways for end in range(1, len(way) + 1))
+        return [self.start, *filter(None, found)]
 
     def _through(self, stages: tuple[Stage, ...], steps: int) -> Stop | None:
         if not stages:
@@ -65,14 +79,14 @@ class Planner:
         self, start: Stop, goal: Cube, kept: Collection[int], steps: int, case: Case | None, pace: Pace
     ) -> Stop | None:
         state, order, case = self.state, count(), case or Case(goal)
-        self._go_to(start)
+        self.go_to(start)
         if state.reaches(case):
             return start
         waiting, seen = [(0, 0, start)], {start.state}
         while waiting and (steps := steps - 1) >= 0:
             self._deadline.check()
             here = heapq.heappop(waiting)[2]
-            self._go_to(here)
+            self.go_to(here)
             if (plan := self.plans.plan(state, goal, frozenset(kept))) is None:
                 continue
             cost, moves = plan
@@ -85,30 +99,30 @@ class Planner:
                     heapq.heappush(waiting, (cost + bool(rank) * cost // 2, next(order), there))
         return None
 
-    def _go_to(self, stop: Stop) -> None:
+    def go_to(self, stop: Stop) -> None:
         self.state.load(stop.state)
         self.state.take_as_at_rest()
 
     def _play(self, here: Stop, moves: Sequence[int], kept: Cube, case: Case, pace: Pace) -> Stop:
         """Make those of the moves that are allowed and undo nothing that is kept, until the case is reached."""
         state, actions = self.state, self._machine.actions
-        self._go_to(here)
+        self.go_to(here)
         for move in (*(move for move in moves if not actions[move].automatic), None) if pace == "hasty" else moves:
             made: list[int] = []
-            step = self._settler.next_late() if move is None else move
+            step = self.settler.next_late() if move is None else move
             # A hasty hand still lets go of a button.
             actor = actions[move].actor if pace == "hasty" and move is not None else None
             while step is not None and len(made) < _LONGEST_WAIT and self._make(step, []):
                 made.append(step)
                 if state.reaches(case):
                     return Stop(state.save(), (*here.moves, *made))
-                step = None if pace == "as planned" else self._settler.next_late(actor)
+                step = None if pace == "as planned" else self.settler.next_late(actor)
             if step is not None and len(self.unsettled) < _MOST_UNSETTLED and not state.holds((self._machine.at_rest,)):
                 self.unsettled.append((*here.moves, *made, step))
             if step is None and state.holds(kept):
                 here = Stop(state.save(), (*here.moves, *made))
             else:
-                self._go_to(here)
+                self.go_to(here)
         return here
 
     def _make(self, move: int, run: list[int]) -> bool:
@@ -122,7 +136,7 @@ class Planner:
         if not state.allows(actions[move]):
             return False
         try:
-            self._settler.come_to_rest(take(move), take)
+            self.settler.come_to_rest(take(move), take)
         except NeverAtRest:
             return False
         return True
@@ -130,9 +144,26 @@ class Planner:
     def run_of(self, moves: Sequence[int]) -> list[int]:
         """The moves with their hidden actions. It stops short at a move that cannot be made."""
         run: list[int] = []
-        self._go_to(self.start)
+        self.go_to(self.start)
         all(self._make(move, run) for move in moves)
         return run
+
+    def completed(self, run: Sequence[int]) -> list[int]:
+        """The run, with the hidden actions that it lacks before each move and at its end."""
+        actions, state, whole = self._machine.actions, self.state, list[int]()
+
+        def take(index: int) -> list[int]:
+            whole.append(index)
+            return state.apply(actions[index])
+
+        state.load(self.start.state)
+        with suppress(NeverAtRest):
+            for index in (*run, None):
+                if index is None or not state.allows(actions[index]):
+                    self.settler.come_to_rest(self._machine.state_variables(), take)
+                if index is not None and state.allows(actions[index]):
+                    take(index)
+        return whole
 
     def pruned(self, moves: Sequence[int], case: Case) -> list[int]:
         """Without each move that is not needed. What follows by itself goes only together with its cause."""
@@ -141,14 +172,22 @@ class Planner:
         while index < len(kept):
             self._deadline.check()
             if not actions[kept[index]].automatic:
-                self._go_to(here)
+                self.go_to(here)
                 rest = self._as_far_as(kept[index + 1 :], case)
                 if rest is not None:
                     kept[index:] = rest
                     continue
-            self._go_to(here)
+            self.go_to(here)
             self._make(kept[index], [])
             here, index = Stop(self.state.save(), ()), index + 1
+        return kept
+
+    def fewest_by_hand(self, moves: Sequence[int], case: Case) -> list[int]:
+        """Those that do not follow by themselves, and are needed even if each is given all the time that it takes."""
+        kept = [move for move in moves if not self._machine.actions[move].automatic]
+        for index in reversed(range(len(kept))):
+            self._play(self.start, rest := [*kept[:index], *kept[index + 1 :]], (), case, "patient")
+            kept = rest if self.state.reaches(case) else kept
         return kept
 
     def _as_far_as(self, moves: Sequence[int], case: Case) -> list[int] | None:
