@@ -7,7 +7,7 @@ from typing import Literal
 
 from stellwerk.api.assembly import Assembly, assemble, assumption_names
 from stellwerk.api.block_cycles import block_cycles, decide_cycle
-from stellwerk.api.collector import collecting_seldom
+from stellwerk.api.collector import collecting_seldom, make_room_for
 from stellwerk.api.deadlocks import single_line_deadlocks
 from stellwerk.api.findings import static_findings, trace_findings, unreachable_findings
 from stellwerk.api.loading import StationOrPath, as_station
@@ -113,6 +113,7 @@ def check(
     """Prove or refute the station's properties. After `timeout` seconds, or Ctrl-C, the rest stay undecided."""
     station, without, report = as_station(station), assumption_names(without), progress or (lambda _: None)
     began, deadline = monotonic(), Deadline(timeout)
+    make_room_for(len(station.routes))
     assembly = assemble(station, without)
     result = _decide(station, assembly, without, deadline, report)
     is_violated = any(outcome.verdict == "violated" for outcome in result._proof.outcomes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from itertools import combinations
+from operator import neg
 
 from stellwerk.machine.transition_system import Action, Assumption, Cube, Machine, Property
 from stellwerk.model.diagnostics import NOWHERE, Location
@@ -35,7 +36,7 @@ class Builder:
         return self._gates[key]
 
     def any_of(self, literals: Iterable[int]) -> int:
-        return self.gate((literal,) for literal in literals)
+        return self.gate(zip(literals))
 
     def action(self, action: Action) -> int:
         self.machine.actions.append(action)
@@ -66,8 +67,7 @@ class Builder:
 
     def guess(self, given: Iterable[int], one_of: Iterable[int] = ()) -> None:
         """Guess that whenever all of `given` hold, one of the others does. Gates have no place in a guess."""
-        self.machine.guesses.append((*[-literal for literal in given], *one_of))
+        self.machine.guesses.append(tuple(sorted({*map(neg, given), *one_of})))
 
     def guess_exclusive(self, literals: Iterable[int]) -> None:
-        for pair in combinations(literals, 2):
-            self.guess(pair)
+        self.machine.guesses += combinations(sorted(map(neg, literals)), 2)

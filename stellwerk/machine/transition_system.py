@@ -162,7 +162,7 @@ class Machine:
 
     def support(self, literals: Iterable[int]) -> set[int]:
         """The state variables on which these literals depend."""
-        seen = {abs(literal) for literal in literals}
+        seen = set(map(abs, literals))
         if self.at_rest in seen:
             if "support" not in self.derived:
                 self.derived["support"] = self.support(x for cube in self.gates[self.at_rest] for x in cube)

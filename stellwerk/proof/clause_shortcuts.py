@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from operator import neg
 
 from stellwerk.machine.transition_system import Action, Case, Cube, Machine
 from stellwerk.proof.locality import Clauses
@@ -40,22 +41,25 @@ class ClauseShortcuts:
         made: dict[int, list[Cube]] = defaultdict(list)
         for literal, when in action.effects:
             made[literal].append(when)
-        true_after = {-literal for literal in false.difference(made)}
+        true_after = set(map(neg, false.difference(made)))
         true_after.update(lit for lit, whens in made.items() if () in whens and (lit > 0 or -lit not in made))
         excluded_by: dict[int, list[int]] = defaultdict(list)
-        for one, other in (lock.cube for lock in action.locks if len(lock.cube) == 2):
+        refusing = {frozenset(lock.cube) for lock in action.locks if len(lock.cube) > 1}
+        for one, other in (cube for cube in refusing if len(cube) == 2):
             excluded_by[one].append(-other)
             excluded_by[other].append(-one)
-        refusing = {frozenset(lock.cube) for lock in action.locks if len(lock.cube) > 1}
         doubtful, refuted = set[int](), dict[int, bool]()
         for literal, whens in made.items():
-            partners = clauses.partners[-literal]
-            numbers = [partners[other] for other in partners.keys() - true_after]
-            numbers += [number for number in clauses.others[-literal] if true_after.isdisjoint(clauses.all[number])]
-            if not numbers or -literal in false:
+            partners, others = clauses.partners.get(-literal), clauses.others.get(-literal)
+            if not (partners or others) or -literal in false:
+                continue
+            numbers = [partners[other] for other in partners.keys() - true_after] if partners else []
+            if others:
+                numbers += [number for number in others if true_after.isdisjoint(clauses.all[number])]
+            if not numbers:
                 continue
             also = self._false_with((-literal, *excluded_by.get(-literal, ()), *(() if whens[1:] else whens[0])))
-            if -literal in also or any(-other in false for other in also):
+            if -literal in also or not false.isdisjoint(map(neg, also)):
                 continue
             for number in numbers:
                 if number >= first and number not in doubtful:
@@ -78,7 +82,7 @@ class ClauseShortcuts:
 
     def _false_with(self, literals: Iterable[int]) -> set[int]:
         """Literals that are false whenever these are true. A false gate has no true input."""
-        gates, false = self._machine.gates, {-literal for literal in literals}
+        gates, false = self._machine.gates, set(map(neg, literals))
         for gate in gates.keys() & false:
             if gate not in self._implied:
                 inputs = self._implied[gate] = [cube[0] for cube in gates[gate] if len(cube) == 1]

@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
 
-from stellwerk.machine.transition_system import Case, Machine
+from stellwerk.machine.transition_system import Action, Case, Machine
 
 
 @dataclass(frozen=True)
@@ -19,13 +21,18 @@ class Cone:
 class Dependencies:
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
-        self._writers: dict[int, list[int]] = defaultdict(list)
-        self._conditions: dict[int, set[int]] = defaultdict(set)
         self._reads: dict[int, list[int]] = {}
-        for index, action in enumerate(machine.actions):
+
+    @cached_property
+    def _writing(self) -> tuple[dict[int, list[int]], dict[int, set[int]]]:
+        """For each variable, the actions that write it, and the literals on which that depends."""
+        writers, conditions = defaultdict[int, list[int]](list), defaultdict[int, set[int]](set)
+        for index, action in enumerate(self.machine.actions):
             for literal, when in action.effects:
-                self._writers[abs(literal)].append(index)
-                self._conditions[abs(literal)].update(when)
+                writers[abs(literal)].append(index)
+                if when:
+                    conditions[abs(literal)].update(when)
+        return writers, conditions
 
     def reads(self, action: int) -> list[int]:
         if action not in self._reads:
@@ -36,19 +43,32 @@ class Dependencies:
         return self.machine.support(literal for case in cases for literal in case.cube)
 
     def of_cases(self, cases: Sequence[Case]) -> set[int]:
-        return self.of_cubes(cases).union(*map(self.reads, {case.action for case in cases if case.action is not None}))
+        actions = (self.machine.actions[index] for index in {case.action for case in cases if case.action is not None})
+        return self.machine.support(chain(*[case.cube for case in cases], *map(Action.guard_literals, actions)))
+
+    def place_of(self, cases: Sequence[Case]) -> set[int]:
+        """Enough variables to tell where the cases lie."""
+        actions = self.machine.actions
+        awaited = [actions[index].when for _, index in cases if index is not None]
+        return set(map(abs, chain(*awaited))) or self.of_cubes(cases)
+
+    def touched_by(self, indices: Sequence[int]) -> set[int]:
+        """What the actions write, and what their guards read."""
+        actions = [self.machine.actions[index] for index in indices]
+        written = {effect[0] for action in actions for effect in action.effects}
+        return self.machine.support(written.union(*map(Action.guard_literals, actions)))
 
     def around(self, cases: Sequence[Case], most_actions: int | None = None) -> Cone:
         """What the cases depend on, nearest first, until there are `most_actions`."""
-        machine = self.machine
+        machine, (writing, conditions) = self.machine, self._writing
         queue = sorted(self.of_cases(cases))
         seen, actions = set(queue), set[int]()
         for done, variable in enumerate(queue):
             if most_actions is not None and len(actions) >= most_actions:
                 return Cone(frozenset(queue[:done]), tuple(sorted(actions)), whole=False)
-            writers = [action for action in dict.fromkeys(self._writers[variable]) if action not in actions]
+            writers = [action for action in dict.fromkeys(writing[variable]) if action not in actions]
             actions.update(writers)
-            for reads in (*map(self.reads, writers), sorted(machine.support(self._conditions[variable]))):
+            for reads in (*map(self.reads, writers), sorted(machine.support(conditions[variable]))):
                 queue += [read for read in reads if read not in seen]
                 seen.update(reads)
         return Cone(frozenset(queue), tuple(sorted(actions)), whole=True)

@@ -5,8 +5,9 @@ sound, because it assumes less than the whole invariant. It is checked again whe
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import filterfalse
+from operator import itemgetter, neg
 from typing import NamedTuple
 
 from stellwerk.machine.transition_system import Case, Clause, Machine
@@ -14,7 +15,7 @@ from stellwerk.proof.clause_shortcuts import ClauseShortcuts
 from stellwerk.proof.cone_of_influence import Dependencies
 from stellwerk.proof.lanes.breaches import Breach, spread
 from stellwerk.proof.lanes.many_states import Rules
-from stellwerk.proof.locality import Clauses, batches, union_of
+from stellwerk.proof.locality import Clauses, batches
 from stellwerk.proof.symbolic_state import SymbolicState
 from stellwerk.proof.two_cores import map_on_two_cores
 from stellwerk.solver.logic import TRUE, Logic
@@ -24,6 +25,9 @@ _BATCH = 900
 _GOALS_IN_A_BATCH = 200
 _WORK_FOR_AN_ACTION = 50
 _WORK_FOR_A_GOAL = 200
+# The first few effects of an action are enough to tell where it lies.
+_TELLING_EFFECTS = 5
+_LITERAL = itemgetter(0)
 
 
 class _Answer(NamedTuple):
@@ -47,13 +51,15 @@ class Induction:
         self.clauses = clauses
         self._first_guess = first_guess
         self._thorough = thorough
-        guessed = {-literal for literal, numbers in clauses.containing.items() if numbers[-1:] >= [first_guess]}
-        self._variables = {
-            index: [*map(abs, made), *dependencies.reads(index)]
+        self._dependencies = dependencies
+        guessed = set(map(neg, set[int]().union(*clauses.all[first_guess:])))
+        writing = {
+            index: (*map(abs, action.when), *map(abs, map(_LITERAL, action.effects[:_TELLING_EFFECTS])))
             for index, action in enumerate(self._machine.actions)
-            if not guessed.isdisjoint(made := [effect[0] for effect in action.effects])
+            if not guessed.isdisjoint(map(_LITERAL, action.effects))
         }
-        self._batches = batches(self._variables, _BATCH)
+        self._batches = batches(writing, _BATCH)
+        self._variables = cache(lambda index: dependencies.touched_by([index]))
         self._unchecked = set(range(len(self._batches)))
         self._touched: dict[int, list[int]] = {}
         self.dropped: set[int] = set()
@@ -85,9 +91,9 @@ class Induction:
         spoken_of = clauses.variables_of(broken)
         assuming = clauses.variables_of(clauses.mentioning(spoken_of))
         for batch, actions in enumerate(self._batches):
-            if self._thorough or not all(assuming.isdisjoint(self._variables[index]) for index in actions):
+            if self._thorough or not all(assuming.isdisjoint(self._variables(index)) for index in actions):
                 self._unchecked.add(batch)
-                if touched := [index for index in actions if not spoken_of.isdisjoint(self._variables[index])]:
+                if touched := [index for index in actions if not spoken_of.isdisjoint(self._variables(index))]:
                     self._touched[batch] = touched if 2 * len(touched) < len(actions) else actions
         clauses.remove(broken)
         self.dropped |= broken
@@ -103,7 +109,11 @@ class Induction:
         if not doubtful:
             return _Answer(set(), [], _WORK_FOR_AN_ACTION * len(asked))
         now = SymbolicState(Logic(tally), machine)
-        near = clauses.everything() if self._thorough else clauses.near(union_of(self._variables, self._batches[batch]))
+        near = (
+            clauses.everything()
+            if self._thorough
+            else clauses.near(self._dependencies.touched_by(self._batches[batch]))
+        )
         _assume(now, clauses, near)
         broken, breaches = _ask(now, clauses, doubtful, most_answers)
         if breaches:
@@ -150,11 +160,7 @@ class Invariant:
 
     def trying(self, guesses: Iterable[Clause], thorough: bool = False) -> Induction:
         machine, known = self._dependencies.machine, set(self.known.all)
-        fresh = [
-            clause
-            for clause in dict.fromkeys(tuple(sorted(set(guess))) for guess in guesses)
-            if clause not in known and _can_be_invariant(machine, clause)
-        ]
+        fresh = [clause for clause in _usable(machine, guesses) if clause not in known]
         clauses = Clauses([*self.known.all, *fresh])
         return Induction(self._dependencies, clauses, len(self.known.all), self._deadline, thorough)
 
@@ -173,14 +179,16 @@ class Invariant:
     def excluding(self, goals: Sequence[Sequence[Case]], thorough: bool = False) -> list[bool]:
         """For each list of cases, whether no state of the invariant reaches any."""
         machine, known = self._dependencies.machine, self.known
-        variables = {index: self._dependencies.of_cases(cases) for index, cases in enumerate(goals)}
+        variables = {index: self._dependencies.place_of(cases) for index, cases in enumerate(goals)}
         shortcuts = ClauseShortcuts(machine, known)
 
         def excluded_among(batch: list[int]) -> list[int]:
             now = SymbolicState(Logic(self._deadline.tally()), machine)
             asked = {index: [now.reached([c]) for c in goals[index] if not shortcuts.excludes(c)] for index in batch}
-            if doubtful := [index for index in batch if asked[index]]:
-                _assume(now, known, known.everything() if thorough else known.near(union_of(variables, doubtful)))
+            if doubtful := [case for index in batch if asked[index] for case in goals[index]]:
+                _assume(
+                    now, known, known.everything() if thorough else known.near(self._dependencies.of_cases(doubtful))
+                )
             return [index for index in batch if all(now.logic.solve((literal,)) is False for literal in asked[index])]
 
         self._deadline.check()
@@ -190,10 +198,15 @@ class Invariant:
         return [index in excluded for index in range(len(goals))]
 
 
-def _can_be_invariant(machine: Machine, clause: Clause) -> bool:
-    if not machine.gates.keys().isdisjoint(map(abs, clause)):
-        raise ValueError(f"a guess names a gate: {clause}")
-    return any(map(machine.holds_initially, clause)) and len(set(map(abs, clause))) == len(clause)
+def _usable(machine: Machine, guesses: Iterable[Clause]) -> list[Clause]:
+    """Each once and sorted, without those that are false at the start or cannot be false at all."""
+    # A guess that is sorted already is kept, and not its copy.
+    clauses = dict.fromkeys(guess if (copy := tuple(sorted(set(guess)))) == guess else copy for guess in guesses)
+    literals = set[int]().union(*clauses)
+    if gates := machine.gates.keys() & map(abs, literals):
+        raise ValueError(f"a guess names a gate: {min(gates)}")
+    at_start = set(filter(machine.holds_initially, literals))
+    return [c for c in clauses if not at_start.isdisjoint(c) and len(set(map(abs, c))) == len(c)]
 
 
 def _assume(now: SymbolicState, clauses: Clauses, numbers: set[int]) -> None:

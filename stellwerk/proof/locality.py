@@ -1,7 +1,7 @@
 """Keeps each solver small: questions that share variables go together, with only the clauses near them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, Mapping, Set
 
 from stellwerk.machine.transition_system import Clause
 
@@ -11,31 +11,30 @@ class Clauses:
 
     def __init__(self, clauses: Iterable[Clause] = ()) -> None:
         self.all: list[Clause] = []
-        self.containing: dict[int, list[int]] = defaultdict(list)
-        """It keeps those that were removed, so that what was near stays near."""
         self.partners: dict[int, dict[int, int]] = defaultdict(dict)
         """For each literal, the other literal and the number of each clause of two that contains it."""
         self.others: dict[int, list[int]] = defaultdict(list)
         """For each literal, the clauses of any other length that contain it."""
         self._removed: set[int] = set()
+        self._removed_with: dict[int, list[int]] = defaultdict(list)
         self.extend(clauses)
 
     def extend(self, clauses: Iterable[Clause]) -> None:
-        containing, partners, others = self.containing, self.partners, self.others
-        for number, clause in enumerate(clauses, len(self.all)):
-            self.all.append(clause)
+        partners, others, first = self.partners, self.others, len(self.all)
+        self.all += clauses
+        for number, clause in enumerate(self.all[first:], first):
             if len(clause) == 2:
                 one, other = clause
                 partners[one][other] = partners[other][one] = number
-                containing[one].append(number)
-                containing[other].append(number)
             else:
                 for literal in clause:
                     others[literal].append(number)
-                    containing[literal].append(number)
 
     def remove(self, numbers: Set[int]) -> None:
         self._removed |= numbers
+        for number in numbers:
+            for literal in self.all[number]:
+                self._removed_with[literal].append(number)
         for literal in set().union(*[self.all[number] for number in numbers]):
             self.others[literal] = [number for number in self.others[literal] if number not in numbers]
             self.partners[literal] = {other: n for other, n in self.partners[literal].items() if n not in numbers}
@@ -51,8 +50,13 @@ class Clauses:
         return set(map(abs, set().union(*map(self.all.__getitem__, numbers))))
 
     def mentioning(self, variables: Iterable[int]) -> set[int]:
-        containing = self.containing
-        return set().union(*[containing[literal] for variable in variables for literal in (variable, -variable)])
+        """It includes those that were removed, so that what was near stays near."""
+        literals = [literal for variable in variables for literal in (variable, -variable)]
+        return set[int]().union(
+            *map(dict.values, filter(None, map(self.partners.get, literals))),
+            *filter(None, map(self.others.get, literals)),
+            *filter(None, map(self._removed_with.get, literals)),
+        )
 
 
 def batches(variables_of: Mapping[int, Collection[int]], size: int) -> list[list[int]]:
@@ -74,7 +78,3 @@ def batches(variables_of: Mapping[int, Collection[int]], size: int) -> list[list
                         queue.append(other)
         order += queue
     return [order[start : start + size] for start in range(0, len(order), size)]
-
-
-def union_of(variables_of: Mapping[int, Collection[int]], keys: Sequence[int]) -> set[int]:
-    return set().union(*[variables_of[key] for key in keys])

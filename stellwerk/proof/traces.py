@@ -1,6 +1,7 @@
 """Runs as evidence: replayed on the runtime, pruned, and put into words."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from stellwerk.machine.transition_system import Case, Machine, Property
 from stellwerk.model.diagnostics import Step
@@ -14,6 +15,7 @@ class Replayer:
         self._machine = machine
         self._state = State(machine)
         self._start = (start or self._state).save()
+        self._steps: dict[int, Step] = {}
 
     def case_reached(self, run: Sequence[int], cases: Sequence[Case]) -> Case | None:
         self._state.load(self._start)
@@ -49,25 +51,23 @@ class Replayer:
 
     def trace(self, run: Sequence[int], case: Case, prop: Property) -> tuple[Step, ...]:
         """The run in words, with the action that the case which it reaches ends in."""
-        state = self._state
-        actions = [self._machine.actions[index] for index in (*run, case.action) if index is not None]
+        state, actions = self._state, self._machine.actions
+        steps = [self._steps.get(index) or self._step(index) for index in (*run, case.action) if index is not None]
         blamed = None
         if prop.blame:
             state.load(self._start)
-            for number, action in enumerate(actions[: len(run)]):
+            for number, index in enumerate(run):
                 held = state.holds((prop.blame,))
-                state.apply(action)
+                state.apply(actions[index])
                 if state.holds((prop.blame,)):
                     blamed = None
                 elif held:
                     blamed = number
-        return tuple(
-            Step(
-                action.actor,
-                action.text,
-                action.commands[0],
-                prop.remark * (number == blamed),
-                max(action.commands, key=len),
-            )
-            for number, action in enumerate(actions)
-        )
+        if blamed is not None:
+            steps[blamed] = replace(steps[blamed], remark=prop.remark)
+        return tuple(steps)
+
+    def _step(self, index: int) -> Step:
+        action = self._machine.actions[index]
+        self._steps[index] = Step(action.actor, action.text, action.commands[0], "", max(action.commands, key=len))
+        return self._steps[index]

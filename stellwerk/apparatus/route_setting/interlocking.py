@@ -121,10 +121,11 @@ class RouteSetting:
 
     def _put_back_by(self, off: int, signal: str, watched: Sequence[str], overlap: Sequence[str]) -> None:
         """Whatever comes on to the track ahead of the signal, or its overlap, puts it back for good."""
+        to_danger = Effect(-off)
         for section in (name for name in dict.fromkeys((*watched, *overlap)) if name in self.detection.of):
             circuit = self.detection.of[section]
-            circuit.occupied.effects.append(Effect(-off))
-            circuit.failure.effects.append(Effect(-off))
+            circuit.occupied.effects.append(to_danger)
+            circuit.failure.effects.append(to_danger)
             if section not in watched[:1]:
                 self._intrusions[section, signal].append(off)
 

@@ -41,6 +41,7 @@ class Authorities:
             passage: builder.variable(f"{passage.piece} due from {passage.entry.leg} to {passage.exit.leg}", ghost=True)
             for passage in topology.passages
         }
+        self._making_due = {passage: Effect(due) for passage, due in self.due.items()}
         self.at: dict[Port, list[Authority]] = defaultdict(list)
         self._lapses_on_release = False
         self.first_of: dict[str, Authority] = {}
@@ -64,8 +65,9 @@ class Authorities:
         return authority
 
     def giving(self, authority: Authority, when: Cube = ()) -> list[Effect]:
+        dues = (Effect(self.due[step], when) if when else self._making_due[step] for step in authority.path)
         recorded = [Effect(literal, (*when, *also)) for literal, also in self.on_giving.get(authority.route, ())]
-        return [Effect(authority.given, when), *(Effect(self.due[step], when) for step in authority.path), *recorded]
+        return [Effect(authority.given, when), *dues, *recorded]
 
     def withdrawing(self, authority: Authority, when: Cube = ()) -> list[Effect]:
         if self._lapses_on_release:

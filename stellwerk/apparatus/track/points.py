@@ -26,6 +26,7 @@ class Points:
         self.moves: list[tuple[int, Drive, Cube]] = []
         """Each action that can move a drive, with the condition under which it does."""
         self.jammed: dict[Drive, int] = {}
+        self._throwing: dict[Setting, list[Effect]] = {}
         self._add_variables(self.lie, "", levers)
         self.called = self.detected = self.lie
         self.reported: dict[Setting, int] = {}
@@ -58,6 +59,11 @@ class Points:
         return tuple(self.lie[passage.piece, passage.position] for passage in path if passage.position)
 
     def throwing(self, setting: Setting) -> list[Effect]:
+        if setting not in self._throwing:
+            self._throwing[setting] = self._new_effects(setting)
+        return self._throwing[setting].copy()
+
+    def _new_effects(self, setting: Setting) -> list[Effect]:
         piece, wanted = setting
         positions = self._topology.layout.pieces[piece].positions
 

@@ -86,6 +86,7 @@ class TrackCircuits:
 
     def __init__(self, railway: Railway) -> None:
         self._railway = railway
+        self._locks: dict[str, list[Lock]] = {}
         self.errors = DetectorErrors(railway)
         sections = railway.layout.sections
         self.of = {name: self._add(section) for name, section in sections.items() if section.detected}
@@ -96,8 +97,11 @@ class TrackCircuits:
 
     def lock(self, section: str) -> list[Lock]:
         """Refuses while the section shows occupied, or its train has vanished. An undetected one never does."""
-        if section not in self.of:
-            return []
+        if section not in self._locks:
+            self._locks[section] = self._new_locks(section) if section in self.of else []
+        return self._locks[section].copy()
+
+    def _new_locks(self, section: str) -> list[Lock]:
         location = self._railway.layout.sections[section].location
         occupied = Lock(
             (self.shows_occupied[section],), f"section {section}", f"section {section} is occupied", location
@@ -131,7 +135,8 @@ class TrackCircuits:
         """Call it once the interlocking has said what it does with each report."""
         for name, circuit in self.of.items():
             like_a_train = [
-                e._replace(when=tuple(x for x in e.when if x != -circuit.failed)) for e in circuit.occupied.effects
+                Effect(e.literal, tuple(x for x in e.when if x != -circuit.failed)) if -circuit.failed in e.when else e
+                for e in circuit.occupied.effects
             ]
             onset = add_fault(
                 self._railway, circuit.failed, name, f"makes section {name} show occupied", "fail", like_a_train
