@@ -5,7 +5,13 @@ from collections.abc import Iterable, Iterator
 from math import ceil
 
 from stellwerk.design.routes.station_routes import StationRoutes, station_routes
-from stellwerk.design.timing.braking_checks import BrakingReview, Check, has_figures, review_braking
+from stellwerk.design.timing.braking_checks import (
+    SHORT_AT_THE_SERVICE_RATE,
+    BrakingReview,
+    Check,
+    has_figures,
+    review_braking,
+)
 from stellwerk.design.timing.station_trains import SERVICE_BRAKES, trains_of
 from stellwerk.machine.transition_system import Assumption
 from stellwerk.model.station import NotChecked, Station
@@ -57,6 +63,14 @@ def with_braking(station: Station, assumptions: Iterable[Assumption]) -> Iterato
     if any(check.endswith("timer") for check in made):
         text = "A train runs as fast as it may, and brakes at the last moment. One that crawls can outlast any timer."
         yield Assumption(DRIVING, text)
+
+
+def bears_on_a_check(station: Station) -> bool:
+    """Whether the rate of braking settled any check, or left one open."""
+    return any(
+        each.outcome != "not checked" or each.gap == SHORT_AT_THE_SERVICE_RATE
+        for each in braking_review(station).comparisons
+    )
 
 
 def _remark(check: Check, outcomes: Counter[tuple[Check, str]]) -> str:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from stellwerk.api.braking_scope import braking_gaps, with_braking
+from stellwerk.api.braking_scope import bears_on_a_check, braking_gaps, with_braking
 from stellwerk.design.routes.station_routes import StationRoutes
 from stellwerk.machine.transition_system import Assumption, Machine
 from stellwerk.model.diagnostics import Finding
+from stellwerk.model.motion.figures import APPROACH_LOCKING, BRAKING
 from stellwerk.model.station import FLANK, NotChecked, Station
 from stellwerk.model.wording import sentence, some_of
 
@@ -27,10 +28,14 @@ def assumptions_of(station: Station, machine: Machine) -> tuple[Assumption, ...]
 
 
 def not_checked(station: Station, routes: StationRoutes | None, findings: Iterable[Finding]) -> Iterator[NotChecked]:
-    yield from (item for item in station.not_checked if item.name != FLANK or not station.checks_flank)
+    gaps = list(braking_gaps(station, routes)) if routes else []
+    # What a reader says of braking matters only where a check was made, or is said route by route.
+    needless = {gap.name for gap in gaps} & {APPROACH_LOCKING} | (set() if bears_on_a_check(station) else {BRAKING})
+    needless |= {FLANK} if station.checks_flank else set()
+    yield from (item for item in station.not_checked if item.name not in needless)
     if routes:
         yield from _of_track(station, routes)
-        yield from braking_gaps(station, routes)
+        yield from gaps
     elif station.levers:
         yield NotChecked("track", "The file has no track, so the locking was not checked against points or trains.")
     yield from dict.fromkeys(

@@ -298,7 +298,8 @@ def test_what_was_not_checked_is_in_the_text_the_json_and_junit(cli, shared, tmp
     assert "not checked:\n  flank " in cli("check", file, "--junit", "j.xml").out
     assert 'name="not checked: flank"' in (tmp_path / "j.xml").read_text()
     cli("convert", file, "-o", "t.stw")
-    assert [item["name"] for item in cli("check", "t.stw", "--json").json["not_checked"]] == ["flank"]
+    names = [item["name"] for item in cli("check", "t.stw", "--json").json["not_checked"]]
+    assert names == ["flank", "approach-locking", "approach-timer"]
     assert cli("check", CASES / "flank-right.stw", "--json").json["not_checked"] == []
 
 

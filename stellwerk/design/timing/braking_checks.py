@@ -25,6 +25,8 @@ from stellwerk.model.wording import listing
 
 Check = Literal["distant-distance", "approach-locking", "approach-timer", "overlap-length", "overlap-timer"]
 
+SHORT_AT_THE_SERVICE_RATE = "it is too short at the service rate, and the file does not say how trains brake"
+
 _ANY_PIECE = re.compile(r"^.* (?=has no (speed|length)$)", re.DOTALL)
 _CODES: dict[Check, str] = {
     "distant-distance": "distant-too-close",
@@ -145,7 +147,7 @@ class _Reviewer:
                 self.review.findings.append(Finding(_CODES[check], "error", subjects, message, worst.location))
                 self.review.comparisons.append(Comparison(check, subject, "short", worst))
                 return
-            gap = "it is too short at the service rate, and the file does not say how trains brake"
+            gap = SHORT_AT_THE_SERVICE_RATE
         gaps = [gap, *(need.gap for need in needs), *("some of its track has no length" for _ in short)]
         gaps += ["the file gives no timer" for need in needs if need.given is None]
         worst, gap = max(short or needs, key=lambda need: need.needed), next(filter(None, gaps), "")
