@@ -9,7 +9,7 @@ from pytest import approx
 import stellwerk
 from stellwerk.formats.stw.writer import as_stw
 
-from helpers import errors_of, play, shipped, violated, violated_kinds
+from helpers import STATIONS, errors_of, play, shipped, violated, violated_kinds
 
 # His test: 100 m to the toe, and a good runner that comes there at 6 m/s.
 HUMP = """
@@ -84,6 +84,23 @@ def test_each_broken_twin(edits, without, errors, kinds):
     assert "undecided" not in {prop.verdict for prop in result.properties}
     for prop in violated(result).values():
         assert prop.name in [reply.text for reply in stellwerk.Player(station).play(result.script(prop))]
+
+
+@pytest.mark.parametrize(
+    ("edit", "without", "unsafe"),
+    [
+        (("", ""), ["cuts-stay-apart"], set()),
+        (("pushing 1.5 m/s", "pushing 2.1 m/s"), [], set()),
+        (("reverse T6, length 9 m", "reverse T6, length 6 m"), [], {"6"}),
+        (("reverse T8, length 9 m, tongue 5 m, throw 0.5", "reverse T8, length 9 m, tongue 5 m, throw 1"), [], {"7"}),
+    ],
+)
+def test_a_fault_of_the_shipped_hump_leaves_its_other_points_proved(edit, without, unsafe):
+    result = stellwerk.check(hump(edit, text=(STATIONS / "hump.stw").read_text()), without=without)
+    assert result.verdict == "faulty"
+    assert "undecided" not in {prop.verdict for prop in result.properties}
+    assert {points for prop in violated(result).values() for points in prop.subjects} == unsafe
+    assert not any("hand switch" in step.text for prop in violated(result).values() for step in prop.trace)
 
 
 def test_a_deletion_puts_the_store_in_step_again():

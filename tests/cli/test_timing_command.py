@@ -98,7 +98,34 @@ def test_a_generated_table_reads_back_from_a_spreadsheet(cli, write):
     for arguments in (("table.csv", "--layout", layout), ("table.xlsx", "--layout", layout), ("new.stw",)):
         result = cli("check", *arguments, "--json").json
         assert (result["verdict"], result["findings"]) == ("proved", [])
-        assert "approach-locking" not in [item["name"] for item in result["not_checked"]]
+        assert {"approach-locking", "approach-timer"}.isdisjoint(item["name"] for item in result["not_checked"])
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "options", "codes"),
+    [
+        ("Approach timer", "89 s", (), []),
+        ("Approach timer", "88 s", (), ["approach-timer-too-short"]),
+        ("Time release (min)", '"1,5"', (), []),
+        ("Approach release time [sec]", "60", (), ["approach-timer-too-short"]),
+        ("Approach timer", "60", (), ["column-ignored"]),
+        ("Verzögerung", "1 min", ("--column", "Verzögerung=approach timer"), ["approach-timer-too-short"]),
+    ],
+)
+def test_a_timer_in_a_control_table(cli, write, heading, cell, options, codes):
+    """From 160 km/h at 0.5 m/s², a train stops in 88.9 s."""
+    case = ROOT / "tests/cases/stations/approach-too-short.stw"
+    layout = write("layout.stw", case.read_text().partition("route A1")[0])
+    rows = [
+        f"Route,Entry,Exit,Points,Track clear,Approach,{heading}",
+        f'A1,A,e1,1N,"1, Main","Berth, Far, west",{cell}',
+        'A2,A,e2,1R,"1, Loop","Berth, Far, west",',
+    ]
+    found = cli("check", write("t.csv", "\n".join(rows)), "--layout", layout, *options, "--json").json["findings"]
+    assert [finding["code"] for finding in found] == codes
+    assert all(each["location"]["column"] == 7 for each in found)
+    refused = cli("check", "t.csv", "--layout", layout, "--column", "G=route speed")
+    assert (refused.status, "G2" in refused.err) == (2, True)
 
 
 def test_only_timing_imports_scipy_or_matplotlib(tmp_path):

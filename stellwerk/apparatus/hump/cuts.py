@@ -21,7 +21,8 @@ class Cuts:
     """A place holds any number of cuts, which keep their order. A cut is no longer followed once it is in its track.
 
     `before` has the places on the way to each, from the crest on, and `behind` the last setting that leads to it.
-    `steps` has the action that takes each cut to a place, or into a track.
+    `steps` has the action that takes each cut to a place, or into a track. `straddlings` has, for each detector
+    that is too short, the actions by which it goes clear between two axles and is entered again.
     """
 
     def __init__(self, yard: Yard, trust: Trust) -> None:
@@ -48,6 +49,7 @@ class Cuts:
                 Effect(self.at[cut, self.crest]),
                 Effect(self._store.away[cut]),
             ]
+        self.straddlings: dict[str, tuple[int, int]] = {}
         for points in yard.points.values():
             self._add_throws(points)
         for name in yard.layout.pieces:
@@ -60,6 +62,10 @@ class Cuts:
 
     def on_tongues(self, points: str) -> int:
         return self._builder.any_of(self.at[cut, Place(points, True)] for cut in self._store.cuts)
+
+    def as_far_as(self, points: str) -> tuple[Place, ...]:
+        """The places of a cut that has yet to leave the points."""
+        return *self.before[tongues := Place(points, True)], tongues
 
     def _places_on(self, road: Road) -> list[Place]:
         places, setting = [self.crest], None
@@ -152,11 +158,13 @@ class Cuts:
                 f"of points {name} goes clear between two axles",
             )
             when, effects = (*loaded, points.occupied), points.on_clearing()
-            builder.action(
+            clears = builder.action(
                 Action("detector", text, (("straddle", name),), when, [], effects, refusal, "no wagon is on it")
             )
             text, when = f"of points {name} is entered by the next axle", (*loaded, -points.occupied)
-            self._add_axle(builder.action(Action("detector", text, (("roll", name),), when, refusal=refusal)), points)
+            enters = builder.action(Action("detector", text, (("roll", name),), when, refusal=refusal))
+            self._add_axle(enters, points)
+            self.straddlings[name] = clears, enters
 
     def _under_wagon(self, points: AutomaticPoints) -> Property:
         return self._hazard(f"no throw of points {points.name} starts under a wagon", "throw-under-wagon", points.name)

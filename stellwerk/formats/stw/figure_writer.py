@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from math import inf
 
-from stellwerk.formats.stw.measures import decimal, spelled
+from stellwerk.formats.common.units import decimal, spelled
 from stellwerk.formats.stw.quoting import leg_name, name
 from stellwerk.model.humps import Hump, Runner
 from stellwerk.model.layout import Layout, Port

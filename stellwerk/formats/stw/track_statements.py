@@ -8,7 +8,7 @@ from itertools import pairwise
 from lark import Token, Tree
 
 from stellwerk.formats.common.name_errors import declared_twice, unknown
-from stellwerk.formats.stw.measures import UNITS
+from stellwerk.formats.common.units import UNITS
 from stellwerk.formats.stw.syntax import Statement, parts, text_of
 from stellwerk.model.diagnostics import Diagnostic, InputError, Location, input_error
 from stellwerk.model.layout import TWO_POSITIONS, WAYS, End, Piece, Port, Way

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
+from stellwerk.formats.common.units import spelled
 from stellwerk.formats.common.writing import Converted, RouteGenerator, layout_of
 from stellwerk.formats.stw.block_writer import apparatus_lines, field_line
 from stellwerk.formats.stw.figure_writer import figure_lines, hump_clauses, train_clauses
 from stellwerk.formats.stw.logic_writer import logic_paragraphs
-from stellwerk.formats.stw.measures import spelled
 from stellwerk.formats.stw.quoting import leg_name, name, quoted
 from stellwerk.formats.stw.reader import FORMAT, read_stw
 from stellwerk.model.diagnostics import input_error

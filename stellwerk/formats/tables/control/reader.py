@@ -15,6 +15,7 @@ from stellwerk.formats.tables.control.list_columns import UNSURE, ListColumns, l
 from stellwerk.formats.tables.control.route_builder import RouteBuilder
 from stellwerk.formats.tables.control.route_columns import RouteColumns, Sample, known_meaning, two_readings
 from stellwerk.formats.tables.control.route_names import learn_routes, name_rows
+from stellwerk.formats.tables.control.row_figures import figure_held
 from stellwerk.formats.tables.control.row_paths import RowPaths
 from stellwerk.formats.tables.control.rows import Row, RowReader
 from stellwerk.formats.tables.control.ticks import Ticks
@@ -157,6 +158,8 @@ class _Table:
         sample = Sample(grid, self._vocabulary)
         own = {id(line): row for row in rows if row.columns is grid.columns for line in row.lines}
         sample.lines = [line for line in sample.lines if id(line) in own] or sample.lines
+        for column in sample.open():
+            column.meaning = figure_held(column, sample.filled(column))
         if self._paths is None:
             for column in sample.open():
                 column.meaning = (

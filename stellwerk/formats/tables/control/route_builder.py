@@ -11,6 +11,7 @@ from stellwerk.formats.tables.control.classes import class_named, classes_in_nam
 from stellwerk.formats.tables.control.ends import Ends, is_prose
 from stellwerk.formats.tables.control.exclusions import Exclusions
 from stellwerk.formats.tables.control.overlaps import Overlaps
+from stellwerk.formats.tables.control.row_figures import figures_in
 from stellwerk.formats.tables.control.row_lists import EXCLUDING, Lists, RowLists, field_of
 from stellwerk.formats.tables.control.row_paths import RowPaths
 from stellwerk.formats.tables.control.rows import Row
@@ -80,6 +81,7 @@ class RouteBuilder:
             row.text("exit") or pair[1],
             location=places.get("name") or places.get("entry") or row.lines[0].cells[0].location,
             cells=places,
+            figures=figures_in(row),
             waivers=tuple(waiver for c, cell in row.cells() if c.meaning == "waivers" for waiver in waivers_in(cell)),
             **(given | {name: tuple(values) for name, values in fields.items() if values}),  # type: ignore[arg-type]
         )

@@ -24,7 +24,7 @@ Lists = dict[str, list[Item]]
 
 def field_of(meaning: str) -> str:
     return {"normal": "points", "reversed": "points", "conflicting_signals": "conflicts"}.get(
-        meaning, meaning.split()[0]
+        meaning, meaning if meaning.endswith("timer") else meaning.split()[0]
     )
 
 

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterable
 
+from stellwerk.formats.tables.control.row_figures import figure_cells
 from stellwerk.formats.tables.marks import is_ditto, is_nothing
 from stellwerk.formats.tables.writer import Table
 from stellwerk.model.layout import TWO_POSITIONS, Layout
 from stellwerk.model.route_rows import Route, Setting
 
 _ONLY_IF_USED = ("Class", "Other points", "Track occupied", "Swinging points", "Flank waivers")
+_ONLY_IF_USED += ("Approach timer", "Overlap timer", "Route speed")
 
 
 def control_table(routes: Iterable[Route], layout: Layout | None) -> Table:
@@ -60,6 +62,7 @@ def _cells(route: Route, layout: Layout | None) -> dict[str, str]:
             for name, reason in route.waivers
         ),
         "Approach": "" if route.approach is None else cell_of(route.approach) or "none",
+        **figure_cells(route),
         "Release after": "" if route.release_points is None else cell_of(route.release_points) or "none",
         "Conflicts": cell_of(route.conflicts or ()),
     }
