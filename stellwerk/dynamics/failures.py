@@ -1,15 +1,19 @@
 """The two ways in which a run can fail."""
 
+from collections.abc import Sequence
+
+from stellwerk.dynamics.course import Moment
 from stellwerk.model.motion.running_paths import Stretch
 
 
 class RunFails(Exception):
-    """It happens on the `stretch`, that many `metres` from the start."""
+    """It happens on the `stretch`, that many `metres` from the start. The `moments` lead up to it, if known."""
 
-    def __init__(self, stretch: Stretch, metres: float = 0.0) -> None:
+    def __init__(self, stretch: Stretch, metres: float = 0.0, moments: Sequence[Moment] = ()) -> None:
         super().__init__(stretch, metres)
         self.stretch = stretch
         self.metres = metres
+        self.moments = tuple(moments)
 
 
 class Stalls(RunFails):

@@ -45,5 +45,5 @@ def integrate(acceleration: Acceleration, ceiling: Ceiling, start: Moment) -> li
     )
     moments = list(map(Moment, solved.t[1:].tolist(), *solved.y[:, 1:].tolist())) or [start]
     if not solved.t_events[0].size and not solved.t_events[1].size:
-        raise Stalls(ceiling.stretch, moments[-1].metres)
+        raise Stalls(ceiling.stretch, moments[-1].metres, moments)
     return moments

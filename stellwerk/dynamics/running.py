@@ -29,8 +29,11 @@ def fastest_run(
         needed = -ceiling.braking.at(now.speed) if ceiling.braking else 0.0
         if now.speed < ceiling.at(ceiling.start) - HAIR or acceleration(now.speed, track) < needed:
             if now.speed < HAIR and acceleration(0, track) <= 0:
-                raise Stalls(ceiling.stretch, now.metres)
-            moments += stepper(acceleration, ceiling, now)
+                raise Stalls(ceiling.stretch, now.metres, moments)
+            try:
+                moments += stepper(acceleration, ceiling, now)
+            except Stalls as stall:
+                raise Stalls(stall.stretch, stall.metres, (*moments, *stall.moments)) from None
         if moments[-1].metres < ceiling.end - HAIR:
             moments += _along(ceiling, moments[-1])
     return Course(tuple(moments))

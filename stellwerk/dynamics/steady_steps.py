@@ -37,7 +37,7 @@ def by_minutes(acceleration: Acceleration, ceiling: Ceiling, start: Moment) -> l
             return moments[1:]
         if now.speed < HAIR:
             break
-    raise Stalls(ceiling.stretch, moments[-1].metres)
+    raise Stalls(ceiling.stretch, moments[-1].metres, moments[1:])
 
 
 def _at_midpoint(acceleration: Acceleration, speed: float, track: float) -> float:

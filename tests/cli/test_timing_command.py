@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -77,12 +78,29 @@ def test_bad_input(cli, arguments, words):
     assert (ran.status, words in ran.err) == (2, True), ran.err
 
 
-def test_a_stall_is_a_fault(cli, write):
+def test_a_stall_is_a_fault(cli, write, tmp_path):
     steep = write(
         "steep.yaml", "paths:\n- id: p\n  characteristic_sections: [[0, 80, 0], [900, 80, 200], [4000, 80, 0]]"
     )
     ran = cli("timing", steep, *RUN[1:], "--json", "-o", "stall.svg")
     assert (ran.status, ran.json["seconds"], ran.json["findings"][0]["code"]) == (1, None, "train-stalls")
+    place = re.search(r"stalls at [0-9,]+ m", ran.json["findings"][0]["message"])[0]
+    assert place in (tmp_path / "stall.svg").read_text()
+
+
+def test_a_visiting_train_gets_warnings_and_the_stations_own_gets_errors(cli, write):
+    slow = write("slow.stw", "train Ore: length 500 m, fastest 100 km/h, acceleration 0.1 m/s2, braking 0.2 m/s2")
+    ran = cli("timing", STATION, "--train", slow, "--json")
+    assert (ran.status, {f["severity"] for f in ran.json["findings"] if "too" in f["code"]}) == (0, {"warning"})
+    own = write("own.stw", STATION.read_text() + slow.read_text())
+    ran = cli("timing", own, "--train", "Ore", "--json")
+    assert (ran.status, {f["severity"] for f in ran.json["findings"] if "too" in f["code"]}) == (1, {"error"})
+
+
+def test_the_advice_fits_the_shortfall(cli, write):
+    assert "--generate" in cli("check", ROOT / "tests/cases/stations/approach-too-short.stw").out
+    ran = cli("check", write("near.stw", STATION.read_text().replace("distance 1000 m", "distance 700 m")))
+    assert (ran.status, "`stellwerk" in ran.out) == (1, False)
 
 
 @pytest.mark.parametrize(("file", "pictures"), [(STATION, 2), (HUMP, 1), (STATIONS / "passing-loop.stw", 0)])

@@ -309,3 +309,35 @@ def test_choosing_a_route_says_what_is_special_about_it(page, report):
     report("country-box.stw")
     page.get_by_role("button", name="US-west").click()
     expect(page.locator("#caption")).to_contain_text("waives the flank protection of G")
+
+
+def test_two_cuts_are_sorted_at_the_hump(page, serve):
+    serve("hump.stw")
+    store = page.get_by_role("group", name="Route store")
+    for track in ("T5", "T1"):
+        press(page, f"key {track}")
+    expect(store.locator('li[data-of="cut:2"]')).to_have_text("cut 2: T1")
+    for words in ("cut 1 comes over the crest", "cut 2 comes over the crest", "cut 1 enters the detector of points 1"):
+        press(page, words)
+    expect(store.locator('[data-of="section:1"]')).to_have_text("occupied")
+    press(page, "cut 2 tries to roll on")
+    expect(page.get_by_role("status")).to_contain_text("the cut ahead has not left points 1")
+    press(page, "cut 1 reaches the tongues of points 1")
+    press(page, "cut 1 leaves points 1 and rolls on to track South")
+    expect(store.locator('[data-of="store:1"]')).to_have_text("normal")
+    press(page, "delete 1")
+    expect(store.locator('[data-of="step:1"]')).to_be_visible()
+
+
+def test_the_controller_of_a_hump(page, serve, tmp_path):
+    serve("hump.stw", "--journal", tmp_path / "journal")
+    store = page.get_by_role("group", name="Route store")
+    press(page, "key T5")
+    expect(store.locator('[data-of="points:1"]')).to_have_text("reverse")
+    press(page, "occupied 1")
+    press(page, "hand 1 normal")
+    expect(store.locator('[data-of="hand:1"]')).to_have_text("normal")
+    expect(store.locator('[data-of="points:1"]')).to_have_text("reverse")
+    press(page, "clear 1")
+    expect(store.locator('[data-of="points:1"]')).to_have_text("normal")
+    expect(store.locator('[data-of="store:1"]')).to_have_text("empty")

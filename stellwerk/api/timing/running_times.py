@@ -37,6 +37,13 @@ class SteadyRunning(NamedTuple):
     greatest_load: float | None
 
 
+class Failure(NamedTuple):
+    """It happens that many `metres` from the start. A train that stalls has a `course` as far as that."""
+
+    metres: float
+    course: Course | None
+
+
 @dataclass(frozen=True, slots=True)
 class RunningTime:
     """`seconds` is None if the train stalls or cannot stop. An error among the `findings` then says where.
@@ -52,6 +59,7 @@ class RunningTime:
     balancing_speeds: dict[float, float]
     steady_running: tuple[SteadyRunning, ...]
     findings: tuple[Finding, ...]
+    failure: Failure | None = None
 
     @property
     def seconds(self) -> float | None:
@@ -75,17 +83,19 @@ def running_time(
     if not train.traction and not train.acceleration:
         remedy = "give it an acceleration, or a mass and an effort"
         raise input_error("missing-figure", f"nothing says how {train.title} gathers speed", remedy, train.location)
-    train, course = ready_to_run(train, findings), None
+    train, course, failed = ready_to_run(train, findings), None, None
     try:
         course = fastest_run(train, path.stretches, method=method)
     except RunFails as failure:
         findings.append(_failure(path, train, failure))
+        failed = Failure(failure.metres, Course(failure.moments) if failure.moments else None)
     findings += _steep_falls(path, train)
     passings = tuple(Passing(point, _passing(path, train, course, point)) for point in path.timing_points)
     ruling = _ruling_gradient(path)
     speeds = {gradient: balancing_speed(train, gradient) for gradient in (0.0, ruling) if train.traction}
     findings.sort(key=lambda finding: ("error", "warning", "note").index(finding.severity))
-    return RunningTime(path, train, method, course, passings, speeds, tuple(_steady(path, train)), tuple(findings))
+    steady = tuple(_steady(path, train))
+    return RunningTime(path, train, method, course, passings, speeds, steady, tuple(findings), failed)
 
 
 def _ruling_gradient(path: RunningPath) -> float:

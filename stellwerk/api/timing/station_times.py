@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from stellwerk.api.braking_scope import braking_review
 from stellwerk.design.routes.station_routes import StationRoutes, station_routes
 from stellwerk.design.timing.blocking_times import FigureLacking, Journey, Journeys
-from stellwerk.design.timing.braking_checks import Comparison, cannot_stop, has_figures, review_braking
+from stellwerk.design.timing.braking_checks import BrakingReview, Comparison, cannot_stop
 from stellwerk.design.timing.headways import Headway, Occupation, headway_over_journey, headways
 from stellwerk.dynamics.failures import CannotStop, Stalls
 from stellwerk.dynamics.running import Method
@@ -67,13 +68,8 @@ def station_times(
         _named(plans, routes, timed, station) if routes else _longest([plans[name] for name in plans if name in timed])
     )
     stairway = timer.stairway(chain, train, follower) if chain else None
-    checked = _checked_for(station, train, follower)
-    review = (
-        review_braking(checked, station_routes(checked) if checked is not station else survey)
-        if has_figures(checked)
-        else None
-    )
-    findings = [*timer.failures, *(review.findings if review else ()), *timer.untimed(), *notes, *timer.assumed(plans)]
+    review = _review(station, survey, train, follower)
+    findings = [*timer.failures, *review.findings, *timer.untimed(), *notes, *timer.assumed(plans)]
     return StationTimes(
         station,
         train,
@@ -81,20 +77,22 @@ def station_times(
         tuple(leading),
         tuple(headways(leading, following)),
         stairway,
-        tuple(review.comparisons) if review else (),
+        tuple(review.comparisons),
         tuple(sorted(dict.fromkeys(findings), key=lambda f: ("error", "warning", "note").index(f.severity))),
     )
 
 
-def _checked_for(station: Station, *trains: Train) -> Station:
-    """The station with the trains that come from other files, so that braking is checked for them too."""
-    layout = station.layout
-    assert layout is not None
+def _review(station: Station, survey: StationRoutes, *trains: Train) -> BrakingReview:
+    """A train from another file is checked too. The station was not made for it, so what it lacks is a warning."""
+    layout, own = survey.topology.layout, braking_review(station, survey)
     foreign = [train for train in dict.fromkeys(trains) if train.location.file != station.file]
     if not foreign:
-        return station
+        return own
     figures = replace(layout.figures, trains=(*layout.figures.trains, *foreign))
-    return replace(station, layout=replace(layout, figures=figures))
+    visited = replace(station, layout=replace(layout, figures=figures))
+    review = braking_review(visited)
+    more = (replace(finding, severity="warning") for finding in review.findings if finding not in own.findings)
+    return BrakingReview(review.comparisons, [*own.findings, *more])
 
 
 def _named(plans: dict[str, RoutePlan], names: Sequence[str], timed: set[str], station: Station) -> list[RoutePlan]:

@@ -50,6 +50,8 @@ _SUMMARIES = {
     "track-reached": ("every sorting track can be reached", "track"),
     "field-works": ("every block field can be worked", "field"),
 }
+_CHOSEN_BY_GENERATING = {"approach-too-short", "approach-timer-too-short", "overlap-timer-too-short"}
+_OF_BRAKING = {*_CHOSEN_BY_GENERATING, "distant-too-close", "overlap-too-short", "cannot-stop"}
 
 
 def check_lines(result: CheckResult, everything: bool = False, only: Sequence[str] = ()) -> Iterator[str]:
@@ -92,6 +94,10 @@ def repair_advice(result: CheckResult) -> str:
     has_table = station.sets_routes
     if result.verdict != "faulty" or not (has_table or any(lever.kind != "knob" for lever in station.levers)):
         return ""
+    errors = {finding.code for finding in result.findings if finding.severity == "error"}
+    if errors and errors <= _OF_BRAKING and all(prop.verdict != "violated" for prop in result.properties):
+        is_in_the_table = not errors.isdisjoint(_CHOSEN_BY_GENERATING)
+        return "`stellwerk routes FILE --generate` chooses approach sections and timers that pass." * is_in_the_table
     what = "table" if has_table else "locking"
     return f"`stellwerk repair FILE -o OUT` looks for the fewest changes to the {what} that mend it."
 

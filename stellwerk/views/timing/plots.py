@@ -35,6 +35,7 @@ _STYLE: Any = {
     "svg.hashsalt": "stellwerk",
     "text.parse_math": False,
     "font.size": 9,
+    "hatch.linewidth": 0.4,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
@@ -63,10 +64,14 @@ def draw_run(run: RunningTime, figure: Figure) -> None:
     def place(metres: float) -> float:
         return path.position(metres) / (1000 if is_long else 1)
 
-    axes, below = _draw_speeds(figure, run.train, path.stretches, run.course, place)
+    failure = run.failure
+    axes, below = _draw_speeds(figure, run.train, path.stretches, failure.course if failure else run.course, place)
+    outcome = f"{run.seconds or 0:.1f} s"
+    if failure:
+        outcome = f"{'stalls' if failure.course else 'cannot stop'} at {path.position(failure.metres):,.0f} m"
+        axes.plot([place(failure.metres)], [0], "X", color=_RED, markersize=9, clip_on=False, zorder=5)
     points = {point.position: point.name for point in path.timing_points}
     _mark(axes, [(name, position / (1000 if is_long else 1)) for position, name in points.items()])
-    outcome = "no running time" if run.seconds is None else f"{run.seconds:.1f} s"
     figure.suptitle(f"{_label(run.train.name, 60)}\n{_label(path.name, 90)}: {outcome}")
     below.set_xlabel(f"Position ({'km' if is_long else 'm'})")
 
@@ -74,7 +79,8 @@ def draw_run(run: RunningTime, figure: Figure) -> None:
 def draw_journey(journey: Journey, figure: Figure) -> None:
     axes, below = _draw_speeds(figure, journey.train, journey.stretches, journey.course, lambda m: m - journey.origin)
     _mark(axes, [(name, metres - journey.origin) for name, metres in journey.signals])
-    figure.suptitle(_label(f"{journey.train.title} over {', '.join(each.route for each in journey.occupations)}"))
+    routes = ", ".join(each.route for each in journey.occupations)
+    figure.suptitle(_label(f"Speed of {journey.train.title} over {routes}"))
     below.set_xlabel(_label(f"Metres beyond signal {journey.signals[0][0]}"))
 
 
@@ -98,7 +104,8 @@ def _draw_speeds(
     gradients = [stretch.resistance for stretch in stretches]
     below.fill_between(*stepped(gradients), color=_GREY, alpha=0.6, linewidth=0)
     below.axhline(0, color="black", linewidth=0.6)
-    below.set(ylabel="Gradient (‰)", ylim=(1.15 * min(-1, *gradients), 1.15 * max(1, *gradients)))
+    name = "Gradient\nand curve" if any(each.resistance != each.gradient for each in stretches) else "Gradient"
+    below.set(ylabel=f"{name} (‰)", ylim=(1.15 * min(-1, *gradients), 1.15 * max(1, *gradients)))
     figure.legend(loc="outside lower center", ncols=3)
     return axes, below
 
@@ -130,15 +137,19 @@ def draw_stairway(stairway: Stairway, figure: Figure) -> None:
         places, times = [m.metres - journey.origin for m in moments], [m.seconds + shift for m in moments]
         axes.plot(places, times, color=colour, label=_label(f"{role}: {journey.train.title}", 60))
         axes.plot([x - (journey.train.length or 0) for x in places], times, color=colour, linewidth=0.7, linestyle="--")
-        for each in journey.occupations:
+        for each, (_, exit_) in zip(journey.occupations, journey.signals[1:], strict=True):
             for what, end, _, (near, far) in ((*b[:3], b.metres) for b in each.blockings if b.metres):
                 size = far - near, (end if isfinite(end) else journey.course.seconds + 30) - each.start
                 corner = near - journey.origin, each.start + shift
                 edge = _RED if what == headway.set_by and len(trains) > 1 else colour
-                axes.add_patch(Rectangle(corner, *size, facecolor=(colour, 0.16), edgecolor=edge, linewidth=0.8))
+                is_overlap = near < far and near > exit_ - 1e-6
+                fill: dict[str, Any] = {"fill": False, "hatch": "////"} if is_overlap else {"facecolor": (colour, 0.16)}
+                axes.add_patch(Rectangle(corner, *size, edgecolor=edge, linewidth=0.8, **fill))
     sections = {b.what: b.metres for each in leader.occupations for b in each.blockings if b.metres}
     middles = [(name, sum(metres) / 2 - leader.origin) for name, metres in sections.items()]
     axes.plot([], [], color=_GREY, linewidth=0.7, linestyle="--", label="tail")
+    if any(patch.get_hatch() for patch in axes.patches):
+        axes.fill([], [], fill=False, hatch="////", edgecolor=_GREY, label="overlap")
     axes.margins(x=0.02, y=0.14)
     axes.invert_yaxis()
     _mark(axes, [(name, metres - leader.origin) for name, metres in leader.signals])
@@ -153,7 +164,7 @@ def draw_stairway(stairway: Stairway, figure: Figure) -> None:
     figure.suptitle(
         f"Blocking times over {routes}\n{outcome if len(trains) > 1 else 'the train stays at the buffer stop'}"
     )
-    figure.legend(loc="outside lower center", ncols=3)
+    figure.legend(loc="outside lower center", ncols=4)
 
 
 def draw_runners(times: HumpTimes, figure: Figure) -> None:

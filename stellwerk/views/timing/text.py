@@ -28,11 +28,9 @@ def run_lines(run: RunningTime, everything: bool) -> Iterator[str]:
     for key in ("course", "points", "steady")[not everything :]:
         yield from _table_lines(tables[key], everything)
     if run.balancing_speeds:
-        speeds = (
-            f"{_balancing(speed)} {f'on the ruling gradient of {gradient:g} ‰' if gradient else 'on the level'}"
-            for gradient, speed in run.balancing_speeds.items()
-        )
-        yield f"balancing speed: {listing(speeds)}"
+        for gradient, speed in run.balancing_speeds.items():
+            place = f"the ruling gradient of {gradient:g} ‰" if gradient else "the level"
+            yield f"balancing speed on {place}: {_balancing(speed, run.train.fastest)}"
         if not run.balancing_speeds[run.ruling_gradient] and run.course:
             yield "the train takes the ruling gradient with its momentum, and could not start on it"
         yield ""
@@ -47,7 +45,10 @@ def run_lines(run: RunningTime, everything: bool) -> Iterator[str]:
         yield f"running time: {run.seconds:.1f} s ({minutes} min {seconds} s){by}"
 
 
-def _balancing(speed: float) -> str:
+def _balancing(speed: float, fastest: float | None) -> str:
+    """A train's figures seldom reach beyond its top speed."""
+    if fastest and speed > fastest:
+        return f"above its top speed of {fastest / KMH:.4g} km/h"
     return f"{speed / KMH:.1f} km/h" if 0 < speed < inf else "none"
 
 
@@ -93,7 +94,8 @@ def hump_summary(times: HumpTimes) -> Iterator[str]:
     met = {run.road.track: run.catching_up for run in intervals.runs if run.catching_up is not None}
     if met:
         nearest = min(met.values())
-        tracks = some_of((track for track, metres in met.items() if metres - nearest < 0.05), "or")
+        alike = [track for track, metres in met.items() if metres - nearest < 0.05]
+        tracks = "any track" if len(alike) == len(intervals.runs) else some_of(alike, "or")
         yield f"a good runner catches a bad one {nearest:,.1f} m from the crest, on the way to {tracks}"
     else:
         yield "a good runner does not catch a bad one before the end of any track"
