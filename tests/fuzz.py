@@ -7,6 +7,7 @@ Add each input that it saves to test_fuzz_findings.py, cut down.
 """
 
 import io
+import json
 import random
 import re
 import sys
@@ -21,15 +22,20 @@ import atheris
 with atheris.instrument_imports(include=["stellwerk"]):
     import stellwerk.api.assembly
     import stellwerk.api.controlling
+    import stellwerk.api.timing.timing
+    import stellwerk.formats.railtoolkit.stock_reader
     import stellwerk.formats.recognition
     import stellwerk.formats.stw.reader
     from stellwerk.evidence.certificates import Certificate
     from stellwerk.views.controller_protocol import answer_to, json_line
+    from stellwerk.views.timing.presentation import presented
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
 CASES = ROOT / "tests" / "cases" / "formats"
 WORK = Path(tempfile.mkdtemp())
+EXAMPLES = ROOT / "examples"
+LINE, RAILCAR = EXAMPLES / "valley-line.yaml", EXAMPLES / "railcar.yaml"
 LOOP = ROOT / "stations" / "passing-loop.stw"
 TOKEN = re.compile(rb'"[^"\n]*"|[\w.]+|\s+|.', re.DOTALL)
 ODDITIES = [b"", b"0", b"-1", b"1e999", b"NaN", b"null", b"[]", b"{}", b'""', b"true", b"9" * 5000, "²".encode(), b"\n"]
@@ -130,6 +136,17 @@ def planpro_plans():
     return [plan().text.encode() for plan in plans]
 
 
+def timed(subject, train=None):
+    shown = presented(stellwerk.timing(subject, train=train))
+    json.dumps(shown.document(), allow_nan=False)
+    list(shown.lines(True))
+
+
+def timed_station(data):
+    station_file(data)
+    timed(WORK / "station")
+
+
 def journal_of_requests():
     requests(REQUESTS)
     return read(WORK / "journal")
@@ -158,6 +175,16 @@ TARGETS = {
         swtbahn("interlocking_table.yml"),
         lambda: [first_routes(DATA / "swtbahn/lite/interlocking_table.yml")],
     ),
+    "running-path": (
+        lambda data: timed(saved("path.yaml", data), RAILCAR),
+        lambda: read(LINE, *DATA.glob("trainruns/paths/*.yaml")),
+    ),
+    "rolling-stock": (
+        lambda data: timed(LINE, saved("train.yaml", data)),
+        lambda: read(RAILCAR, *DATA.glob("trainruns/trains/freight.yaml")),
+    ),
+    "figures": (timed_station, lambda: read(EXAMPLES / "timed-station.stw")),
+    "hump": (timed_station, lambda: read(ROOT / "stations" / "hump.stw")),
     "script": (
         lambda data: list(stellwerk.Player(stellwerk.load(LOOP)).play_file(saved("script", data))),
         lambda: [

@@ -152,6 +152,11 @@ import sys, stellwerk
 from stellwerk.cli import app
 from stellwerk.views.report.report_page import report_html
 report_html(stellwerk.check({str(STATIONS / "passing-loop.stw")!r}))
+for file in ({str(STATIONS / "terminus.stw")!r}, {str(STATION)!r}):
+    stellwerk.routes(file, generate=True)
+    stellwerk.Simulation(file)
+    stellwerk.Controller(file, file.rpartition("/")[2] + ".journal").close()
+assert stellwerk.diff({str(STATIONS / "passing-loop.stw")!r}, {str(STATIONS / "passing-loop.stw")!r}).verdict == "same"
 assert stellwerk.check({str(STATION)!r}).verdict == "proved"
 assert not {{"scipy", "matplotlib"}} & sys.modules.keys()
 """
