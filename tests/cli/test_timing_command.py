@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -77,12 +78,29 @@ def test_bad_input(cli, arguments, words):
     assert (ran.status, words in ran.err) == (2, True), ran.err
 
 
-def test_a_stall_is_a_fault(cli, write):
+def test_a_stall_is_a_fault(cli, write, tmp_path):
     steep = write(
         "steep.yaml", "paths:\n- id: p\n  characteristic_sections: [[0, 80, 0], [900, 80, 200], [4000, 80, 0]]"
     )
     ran = cli("timing", steep, *RUN[1:], "--json", "-o", "stall.svg")
     assert (ran.status, ran.json["seconds"], ran.json["findings"][0]["code"]) == (1, None, "train-stalls")
+    place = re.search(r"stalls at [0-9,]+ m", ran.json["findings"][0]["message"])[0]
+    assert place in (tmp_path / "stall.svg").read_text()
+
+
+def test_a_visiting_train_gets_warnings_and_the_stations_own_gets_errors(cli, write):
+    slow = write("slow.stw", "train Ore: length 500 m, fastest 100 km/h, acceleration 0.1 m/s2, braking 0.2 m/s2")
+    ran = cli("timing", STATION, "--train", slow, "--json")
+    assert (ran.status, {f["severity"] for f in ran.json["findings"] if "too" in f["code"]}) == (0, {"warning"})
+    own = write("own.stw", STATION.read_text() + slow.read_text())
+    ran = cli("timing", own, "--train", "Ore", "--json")
+    assert (ran.status, {f["severity"] for f in ran.json["findings"] if "too" in f["code"]}) == (1, {"error"})
+
+
+def test_the_advice_fits_the_shortfall(cli, write):
+    assert "--generate" in cli("check", ROOT / "tests/cases/stations/approach-too-short.stw").out
+    ran = cli("check", write("near.stw", STATION.read_text().replace("distance 1000 m", "distance 700 m")))
+    assert (ran.status, "`stellwerk" in ran.out) == (1, False)
 
 
 @pytest.mark.parametrize(("file", "pictures"), [(STATION, 2), (HUMP, 1), (STATIONS / "passing-loop.stw", 0)])
@@ -98,7 +116,34 @@ def test_a_generated_table_reads_back_from_a_spreadsheet(cli, write):
     for arguments in (("table.csv", "--layout", layout), ("table.xlsx", "--layout", layout), ("new.stw",)):
         result = cli("check", *arguments, "--json").json
         assert (result["verdict"], result["findings"]) == ("proved", [])
-        assert "approach-locking" not in [item["name"] for item in result["not_checked"]]
+        assert {"approach-locking", "approach-timer"}.isdisjoint(item["name"] for item in result["not_checked"])
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "options", "codes"),
+    [
+        ("Approach timer", "89 s", (), []),
+        ("Approach timer", "88 s", (), ["approach-timer-too-short"]),
+        ("Time release (min)", '"1,5"', (), []),
+        ("Approach release time [sec]", "60", (), ["approach-timer-too-short"]),
+        ("Approach timer", "60", (), ["column-ignored"]),
+        ("Verzögerung", "1 min", ("--column", "Verzögerung=approach timer"), ["approach-timer-too-short"]),
+    ],
+)
+def test_a_timer_in_a_control_table(cli, write, heading, cell, options, codes):
+    """From 160 km/h at 0.5 m/s², a train stops in 88.9 s."""
+    case = ROOT / "tests/cases/stations/approach-too-short.stw"
+    layout = write("layout.stw", case.read_text().partition("route A1")[0])
+    rows = [
+        f"Route,Entry,Exit,Points,Track clear,Approach,{heading}",
+        f'A1,A,e1,1N,"1, Main","Berth, Far, west",{cell}',
+        'A2,A,e2,1R,"1, Loop","Berth, Far, west",',
+    ]
+    found = cli("check", write("t.csv", "\n".join(rows)), "--layout", layout, *options, "--json").json["findings"]
+    assert [finding["code"] for finding in found] == codes
+    assert all(each["location"]["column"] == 7 for each in found)
+    refused = cli("check", "t.csv", "--layout", layout, "--column", "G=route speed")
+    assert (refused.status, "G2" in refused.err) == (2, True)
 
 
 def test_only_timing_imports_scipy_or_matplotlib(tmp_path):
@@ -107,6 +152,11 @@ import sys, stellwerk
 from stellwerk.cli import app
 from stellwerk.views.report.report_page import report_html
 report_html(stellwerk.check({str(STATIONS / "passing-loop.stw")!r}))
+for file in ({str(STATIONS / "terminus.stw")!r}, {str(STATION)!r}):
+    stellwerk.routes(file, generate=True)
+    stellwerk.Simulation(file)
+    stellwerk.Controller(file, file.rpartition("/")[2] + ".journal").close()
+assert stellwerk.diff({str(STATIONS / "passing-loop.stw")!r}, {str(STATIONS / "passing-loop.stw")!r}).verdict == "same"
 assert stellwerk.check({str(STATION)!r}).verdict == "proved"
 assert not {{"scipy", "matplotlib"}} & sys.modules.keys()
 """
