@@ -41,11 +41,13 @@ class Design:
     def wiring(self):
         yield self.text
         yield "wire every section: clear *_T"
-        yield "wire every points: call normal *_NW, call reverse *_RW, detect normal *_NK, detect reverse *_RK, free *_L"
+        yield "wire every points: call normal *_NW, call reverse *_RW, free *_L"
+        yield "wire every points: detect normal *_NK, detect reverse *_RK"
         yield "wire every signal: clear *_H"
         yield f"buttons {' '.join(f'{name}_PB {name}_X' for name in self.routes)}"
-        for signal in self.station.layout.signals:
-            yield f"{plain(signal)}_H = {parallel(f'{n}_G' for n, r in self.routes.items() if r.entry == signal)}"
+        for name, signal in self.station.layout.signals.items():
+            routes = parallel(f"{n}_G" for n, route in self.routes.items() if route.entry == name)
+            yield f"{plain(name)}_H = {routes if signal.into else series(f'{plain(s)}_H' for s in signal.repeats)}"
 
     def points(self, holding):
         for drive in self.drives:
@@ -89,14 +91,19 @@ def sectional_logic(layout_text):
         locked = series(f"!{points}_L" for points, _ in design.settings(route))
         approach = series(f"{plain(section)}_T" for section in route.approach or ())
         sticks = [f"{name}_AS", *(f"{name}_US{n}" for n in range(len(sections) - (len(sections) > 1)))]
+        releasing = sections[: len(sticks) - 1]
+        if route.overlap:
+            sticks = [*sticks[: len(sections)], f"{name}_OS"]
+            releasing = [*sections[:-1], f"{sections[-1]} + {name}_OT"]
+            lines.append(f"{name}_OT after 45 s = !{name}_OS * !{sections[-1]} * {sticks[-2]}")
         lines += [
             f"{name}_ASK = {name}_PB * {others} * {alone}",
             f"{name}_RR = ({name}_PB * {others} * {alone} * {lying} + {name}_RR) * !{name}_X * {sections[0]}",
             f"{name}_AS = ({name}_AS + {approach} + !{sections[0]} + {name}_TE) * !{name}_RR * !{name}_G",
             f"{name}_TE after 2 min = !{name}_AS * !{name}_RR * !{name}_G",
-            *(f"{b} = ({b} + {track}) * {a}" for a, b, track in zip(sticks, sticks[1:], sections, strict=False)),
+            *(f"{b} = ({b} + {track}) * {a}" for a, b, track in zip(sticks, sticks[1:], releasing, strict=False)),
             f"{name}_FREE = {series(sticks)}",
             f"{name}_G = {name}_RR * !{name}_AS * !{sticks[-1]} * !{name}_FREE * {locked} * {lying}"
-            f" * {series(sections)} * {others}",
+            f" * {series([*sections, *(f'{plain(s)}_T' for s in route.overlap)])} * {others}",
         ]
     return "\n".join(lines) + "\n"

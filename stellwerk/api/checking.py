@@ -11,8 +11,8 @@ from stellwerk.api.collector import collecting_seldom, make_room_for
 from stellwerk.api.deadlocks import single_line_deadlocks
 from stellwerk.api.findings import static_findings, trace_findings, unreachable_findings
 from stellwerk.api.loading import StationOrPath, as_station
-from stellwerk.api.logic_findings import left_out_of_logic, order_findings, unrest_findings
-from stellwerk.api.logic_traces import RELAY_ACTORS, logic_trace
+from stellwerk.api.logic.findings import left_out_of_logic, order_findings, unrest_findings
+from stellwerk.api.logic.traces import RELAY_ACTORS, logic_trace
 from stellwerk.api.proof_scope import assumptions_of, not_checked
 from stellwerk.api.remedies import possible_remedy
 from stellwerk.api.train_numbers import numbered

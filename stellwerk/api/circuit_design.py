@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from stellwerk.api.loading import StationOrPath, as_station
-from stellwerk.api.relay_choice import relays_named
+from stellwerk.api.logic.relay_choice import relays_named
 from stellwerk.design.circuits.contacts import symbols_of, wired_apparatus
 from stellwerk.model.block_circuits import BLOCK_KEY, Apparatus, Contact
 from stellwerk.model.diagnostics import Location, input_error

@@ -6,7 +6,7 @@ from typing import Literal
 
 from stellwerk.api.assembly import Assembly, assemble
 from stellwerk.api.loading import FilePath, StationOrPath, as_station
-from stellwerk.api.logic_diffing import logic_difference
+from stellwerk.api.logic.diffing import logic_difference
 from stellwerk.api.timing.alterations import TimeChanges, time_changes
 from stellwerk.design.alterations.changes import Change, changes
 from stellwerk.machine.product_machine import ProductMachine, label

@@ -8,11 +8,11 @@ from typing import Final, Literal
 from stellwerk.api.assembly import assumption_names
 from stellwerk.api.first_fault import verdict_of
 from stellwerk.api.loading import StationOrPath, as_station
-from stellwerk.api.logic_mutating import unproved_names, verdict_of_logic
-from stellwerk.api.relay_choice import relays_named
+from stellwerk.api.logic.mutating import unproved_names, verdict_of_logic
+from stellwerk.api.logic.relay_choice import relays_named
 from stellwerk.api.workers import map_in_workers
 from stellwerk.design.alterations.mutants import Mutant, mutants
-from stellwerk.design.alterations.relay_mutants import relay_mutants
+from stellwerk.design.logic.relay_mutants import relay_mutants
 from stellwerk.design.routes.station_routes import station_routes
 from stellwerk.model.diagnostics import InputError, Location, input_error
 from stellwerk.model.station import Claim

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from stellwerk.api.checking import DEFAULT_TIMEOUT, CheckResult, require_result
 from stellwerk.api.first_fault import verdict_of
+from stellwerk.apparatus.logic.railway_link import NO_FAILURES
 from stellwerk.apparatus.track.detector_errors import NO_FLICKER, NO_LOST_SHUNT, NO_LOST_TAIL, PROMPT
 from stellwerk.apparatus.track.points import POINTS_OBEY
 from stellwerk.apparatus.track.track_circuits import FAULTS_STAY
@@ -24,11 +25,13 @@ _SITUATIONS = {
     "facing-point-lock": ("track", "occupied"),
     "wrong-arm": ("signal", "clear"),
     "signal-unlocked": ("signal", "clear"),
+    "signal-into-occupied": ("signal", "clear"),
+    "opposing-signals": ("signal", "clear"),
 }
 
 
 # These keep out a fault of the apparatus. That a station would survive one is a merit, and nothing to warn of.
-_FAULTS = {name for name, _ in (FAULTS_STAY, PROMPT, NO_FLICKER, NO_LOST_SHUNT, NO_LOST_TAIL, POINTS_OBEY)}
+_FAULTS = {name for name, _ in (FAULTS_STAY, NO_FAILURES, PROMPT, NO_FLICKER, NO_LOST_SHUNT, NO_LOST_TAIL, POINTS_OBEY)}
 
 
 def with_vacuity(result: CheckResult, *, timeout: float | None = DEFAULT_TIMEOUT) -> CheckResult:

@@ -6,7 +6,8 @@ from stellwerk.apparatus.logic.lineside import Lineside
 from stellwerk.apparatus.logic.panel import add_panel
 from stellwerk.apparatus.logic.relay_room import RelayRoom
 from stellwerk.apparatus.logic.track_relays import TrackRelays
-from stellwerk.design.routes.signal_roads import Oppositions, Road, roads_from
+from stellwerk.design.logic.approach_releases import Releases, releases_of_signals
+from stellwerk.design.logic.signal_roads import Oppositions, Road, roads_from
 from stellwerk.machine.transition_system import Action, Case, Cube, Effect, Property
 from stellwerk.model.diagnostics import Location
 from stellwerk.model.relay_logic import Contact, PointsWiring
@@ -33,6 +34,10 @@ class Installation:
         for road in roads_from(self.topology, list(roads)):
             roads[road.signal].append(road)
         return roads
+
+    @cached_property
+    def releases(self) -> dict[str, list[Releases]]:
+        return releases_of_signals(self.room.logic)
 
     @cached_property
     def oppositions(self) -> Oppositions:

@@ -1,7 +1,7 @@
 """What must be true of the track while the logic shows a signal clear, and that each signal can clear at all."""
 
 from stellwerk.apparatus.logic.installation import Installation
-from stellwerk.design.routes.signal_roads import Road
+from stellwerk.design.logic.signal_roads import Road
 from stellwerk.machine.transition_system import Case
 from stellwerk.model.route_plans import uses_of
 

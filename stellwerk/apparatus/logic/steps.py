@@ -10,6 +10,7 @@ from stellwerk.apparatus.logic.signal_hazards import add_signal_hazards
 from stellwerk.apparatus.logic.signal_sticks import add_signal_stick_hazards
 from stellwerk.apparatus.logic.table_hazards import add_table_hazards
 from stellwerk.apparatus.logic.track_relays import TrackRelays
+from stellwerk.apparatus.logic.train_ghosts import TrainGhosts
 from stellwerk.apparatus.parts import Parts
 from stellwerk.apparatus.track.railway import Railway
 from stellwerk.apparatus.track.track_circuits import TrackCircuits
@@ -47,7 +48,9 @@ def add_hazards(parts: Parts) -> None:
 
 def follow_trains(parts: Parts) -> None:
     if link := parts.find(RailwayLink):
-        link.follow_trains(parts[Trains])
+        TrainGhosts(link, parts[Railway], parts[Trains]).add()
+        link.hold_timers()
+        link.guess_track_relays()
 
 
 def add_timing(parts: Parts) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from stellwerk.apparatus.logic.installation import Installation
-from stellwerk.design.routes.signal_roads import Road
+from stellwerk.design.logic.signal_roads import Road
 from stellwerk.machine.transition_system import Cube
 from stellwerk.model.relay_logic import Contact
 from stellwerk.model.route_plans import RoutePlan, signals_run_past

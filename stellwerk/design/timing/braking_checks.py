@@ -9,6 +9,7 @@ from functools import cached_property, partial
 from math import ceil, floor
 from typing import Literal, NamedTuple
 
+from stellwerk.design.logic.approach_releases import quickest_releases
 from stellwerk.design.routes.station_routes import StationRoutes
 from stellwerk.design.timing.needs import Need, Needs
 from stellwerk.design.timing.station_trains import BEST_BRAKES, SERVICE_BRAKES, has_speeds, trains_of
@@ -18,6 +19,7 @@ from stellwerk.model.diagnostics import Finding
 from stellwerk.model.distants import repeated_signals
 from stellwerk.model.motion.figures import APPROACH_LOCKING, BRAKING
 from stellwerk.model.motion.trains import KMH, Train
+from stellwerk.model.relay_logic import Relay
 from stellwerk.model.route_plans import RoutePlan
 from stellwerk.model.route_rows import MAIN
 from stellwerk.model.station import Station
@@ -114,7 +116,9 @@ class _Reviewer:
 
     def route(self, plan: RoutePlan) -> None:
         route, post = plan.route, self._topology.ahead(plan.path[-1])
-        if not self._station.is_mechanical:
+        if self._station.logic:
+            self._approach_of_logic(plan)
+        elif not self._station.is_mechanical:
             is_unsaid = route.approach is None and APPROACH_LOCKING in self._unsaid
             gap = "the file does not say where it begins" * is_unsaid
             self._compare("approach-locking", route.name, lambda needs: needs.approach_locking(plan), gap)
@@ -131,6 +135,21 @@ class _Reviewer:
             self.review.comparisons.append(
                 Comparison("overlap-length", route.name, "not checked", Need(Train("")), gap)
             )
+
+    @cached_property
+    def _time_releases(self) -> dict[str, Relay]:
+        """The quickest of each signal that has one."""
+        return quickest_releases(self._station.logic) if self._station.logic else {}
+
+    def _approach_of_logic(self, plan: RoutePlan) -> None:
+        """The generated plan tells only where the route leads. Its approach and its timer are not the logic's."""
+        route = plan.route
+        gap = "the proof of relay logic covers only the section in rear of the signal"
+        self._compare("approach-locking", route.name, lambda needs: needs.approach_locking(plan), gap)
+        if timer := self._time_releases.get(route.entry):
+            own = {"approach timer": timer.delay or 0.0}
+            timed = replace(plan, route=replace(route, figures=own, cells=dict.fromkeys(own, timer.location)))
+            self._compare("approach-timer", route.name, lambda needs: needs.approach_timer(timed))
 
     def _compare(self, check: Check, subject: str, needs_of: Callable[[Needs], Iterable[Need]], gap: str = "") -> None:
         try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from stellwerk.api.logic_traces import RELAY_ACTORS
+from stellwerk.api.logic.traces import RELAY_ACTORS
 from stellwerk.runtime.settling_engine import Unsettled, engine_for
 from stellwerk.runtime.watch import Watch
 from stellwerk.views.diagram.scenes import Scene, SceneBuilder, visible

@@ -9,9 +9,10 @@ from typing import Literal, NamedTuple
 from stellwerk.api.assembly import Assembly
 from stellwerk.api.station_digest import digest_of
 from stellwerk.apparatus.logic.installation import Installation
-from stellwerk.design.alterations.relay_equivalence import compare
+from stellwerk.design.logic.relay_equivalence import compare
+from stellwerk.formats.stw.writer import as_stw
 from stellwerk.machine.transition_system import Action, Case, Command, Cube
-from stellwerk.model.diagnostics import Step
+from stellwerk.model.diagnostics import InputError, Step
 from stellwerk.model.station import Station
 from stellwerk.model.wording import some_of
 from stellwerk.proof.settling.planner import Planner
@@ -48,7 +49,7 @@ def logic_difference(
             for side, box in enumerate(boxes)
         ]
         differing = [*found.differing, *sorted(quick[0] ^ quick[1])]
-        is_alike = not differing and _but_for_circuits(stations[0]) == _but_for_circuits(stations[1])
+        is_alike = not differing and _are_alike_but_for_circuits(stations)
         suspects = [*differing, *found.written_out, *found.renamed]
         if not (is_alike and not found.written_out and _start_alike(boxes, found.renamed)):
             if difference := _Pair(boxes, deadline).search(suspects):
@@ -65,11 +66,22 @@ def logic_difference(
     return LogicDifference("undecided")
 
 
-def _but_for_circuits(station: Station) -> str:
+def _are_alike_but_for_circuits(stations: Sequence[Station]) -> bool:
+    """Written out, the two may have their lines in another order, as a converted file has."""
+    bare = [_without_circuits(station) for station in stations]
+    if digest_of(bare[0]) == digest_of(bare[1]):
+        return True
+    with suppress(InputError):
+        old, new = (sorted(as_stw(station).splitlines()) for station in bare)
+        return old == new
+    return False
+
+
+def _without_circuits(station: Station) -> Station:
     assert station.logic
     signals = tuple(replace(signal, may_clear_again_with=()) for signal in station.logic.signals)
     logic = replace(station.logic, relays=(), starts_up=(), signals=signals)
-    return digest_of(replace(station, routes=(), logic=logic))
+    return replace(station, name="", routes=(), claims=(), rules=(), not_checked=(), logic=logic)
 
 
 def _start_alike(boxes: Sequence[Installation], renamed: dict[str, str]) -> bool:

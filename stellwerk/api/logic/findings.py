@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from stellwerk.api.logic_traces import steps_of
+from stellwerk.api.logic.traces import steps_of
 from stellwerk.apparatus.logic.installation import Installation
-from stellwerk.design.routes.signal_roads import approaches_to
+from stellwerk.design.logic.signal_roads import approaches_to
 from stellwerk.model.diagnostics import Finding, Location
 from stellwerk.model.station import NotChecked, Station
 from stellwerk.model.wording import some_of

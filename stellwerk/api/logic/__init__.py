@@ -1,0 +1,1 @@
+"""The parts of each task that are peculiar to relay logic."""

@@ -1,0 +1,1 @@
+"""What can be worked out about relay logic and its track, without a machine."""
