@@ -158,7 +158,8 @@ def _decide(
         report(f"{FOUND}{error.message} [{error.code}]")
     if station.fields:
         assembly.machine.guesses = unrefuted_guesses(assembly.machine)
-    proof = prove(assembly.machine, deadline, _deserves_shortest, report, patience=_patience(station, without, errors))
+    patience, suspected = _patience(station, without, errors), [error.subjects for error in errors]
+    proof = prove(assembly.machine, deadline, _deserves_shortest, report, patience=patience, suspected=suspected)
     stopped = proof.stopped
     unreachable = [o.property for o in proof.outcomes if o.property.possible and o.verdict == "violated"]
     findings += unreachable_findings(station, assembly, unreachable)

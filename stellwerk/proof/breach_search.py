@@ -16,6 +16,7 @@ _Run = tuple[int, ...]
 
 BREACHES = 3
 _COMPANIONS = (0, 3, 10)
+_NAMED = 3
 
 
 class Lead(NamedTuple):
@@ -23,16 +24,18 @@ class Lead(NamedTuple):
 
     part: Cone
     possible: PossibleStates
+    runs: tuple[_Run, ...]
 
 
 class Leads:
-    """Nothing is worked out until it is asked for."""
+    """Nothing is worked out until it is asked for. Each group of the `suspected` names properties by their subjects."""
 
-    def __init__(self, machine: Machine, breaches: Sequence[Breach]) -> None:
+    def __init__(self, machine: Machine, breaches: Sequence[Breach], suspected: Sequence[Sequence[str]] = ()) -> None:
         self._machine = machine
+        self._suspected = suspected
+        self._made: dict[frozenset[_Run], Lead] = {}
         self._worst = sorted(breaches, key=lambda breach: -breach.fallen)[: 4 * BREACHES]
-        self.parts = self._parts()
-        """The smallest first."""
+        self.parts = self.smallest_first(BREACHES)
 
     @property
     def suspects(self) -> list[_Run]:
@@ -45,16 +48,21 @@ class Leads:
 
     @cached_property
     def _leads(self) -> list[tuple[_Run, ...]]:
-        return list(dict.fromkeys(map(self._suggestions.runs_for, self._worst)))
+        about = {p.subjects: p.suggestion for p in self._machine.properties if p.suggestion}
+        groups = (tuple(about[name,] for name in names if (name,) in about)[:_NAMED] for names in self._suspected)
+        named = list(dict.fromkeys(filter(None, groups)))[: BREACHES - 1]
+        return list(dict.fromkeys(filter(None, (*named, *map(self._suggestions.runs_for, self._worst)))))
 
-    def _parts(self) -> Iterator[Lead]:
+    def smallest_first(self, breaches: int) -> Iterator[Lead]:
         tried = set[frozenset[_Run]]()
         for count in _COMPANIONS:
-            for runs in self._leads[:BREACHES]:
+            for runs in self._leads[: BREACHES if count else breaches]:
                 chosen = (*(self._suggestions.companions(runs)[:count] if count else ()), *reversed(runs))
-                if chosen and frozenset(chosen) not in tried:
-                    tried.add(frozenset(chosen))
-                    yield self._suggestions.part(chosen)
+                if (key := frozenset(chosen)) not in tried:
+                    tried.add(key)
+                    if key not in self._made:
+                        self._made[key] = self._suggestions.part(chosen)
+                    yield self._made[key]
 
 
 class _Suggestions:
@@ -137,4 +145,4 @@ class _Suggestions:
         order = possible.explore((*local, *taken), self._following)
         order.sort(key=lambda index: machine.actions[index].automatic)
         written: Iterable[int] = (abs(literal) for index in order for literal, _ in machine.actions[index].effects)
-        return Lead(Cone(frozenset(written) - self._ghosts, tuple(order), whole=False), possible)
+        return Lead(Cone(frozenset(written) - self._ghosts, tuple(order), whole=False), possible, tuple(runs))

@@ -1,6 +1,7 @@
 """Checks the machine's guesses by induction, and looks for the accident behind those that fall."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import islice
 
 from stellwerk.machine.transition_system import Case, Machine
@@ -8,6 +9,7 @@ from stellwerk.proof.bounded_search import BoundedSearch
 from stellwerk.proof.breach_search import BREACHES, Lead, Leads
 from stellwerk.proof.effort import Effort
 from stellwerk.proof.induction import Induction
+from stellwerk.proof.lanes.many_states import Rules
 from stellwerk.proof.lanes.swarm import Swarm
 from stellwerk.proof.verdicts import Outcome, Verdicts, shortest_of_each_sort
 
@@ -18,10 +20,20 @@ _SWEEPS = 3
 _TRACES_FROM_A_LEAD = 25
 _SWARMED_ACTIONS = 4_000
 _BARREN_GENERATIONS = 2
+_SWARMED_LEADS = 6
+_GENERATIONS_IN_A_LEAD = 2
 
 
 class GuessWork:
-    def __init__(self, machine: Machine, verdicts: Verdicts, effort: Effort, report: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        machine: Machine,
+        verdicts: Verdicts,
+        effort: Effort,
+        report: Callable[[str], None],
+        suspected: Sequence[Sequence[str]],
+    ) -> None:
+        self._suspected = suspected
         self._machine = machine
         self._verdicts = verdicts
         self._effort = effort
@@ -30,6 +42,7 @@ class GuessWork:
         self._faulty_actions: set[int] = set()
         self._has_suggestions = any(prop.suggestion for prop in machine.properties)
         self._leads: Leads | None = None
+        self._unswarmed: Iterator[Lead] | None = None
         self._swarms: list[tuple[set[int], Swarm]] = []
 
     @property
@@ -44,7 +57,7 @@ class GuessWork:
         with effort.first_pass():
             induction.next_round(_FIRST_ANSWERS if self._has_suggestions else None)
         if induction.breaches and self._has_suggestions:
-            self._leads = Leads(machine, induction.breaches)
+            self._leads = Leads(machine, induction.breaches, self._suspected)
         searches, since = 0, self._deadline.spent
         while not induction.is_settled:
             is_costly = self._deadline.spent - since > effort.of_a_proof // 8 * 8**searches
@@ -57,7 +70,12 @@ class GuessWork:
             induction.next_round()
         verdicts.exclude_after(induction, verdicts.open())
         if self._leads and self._open_hazards() and not (searches and verdicts.is_faulty):
-            self._follow(islice(self._leads.parts, BREACHES))
+            self._search_leads(self._leads)
+
+    @cached_property
+    def _rules(self) -> Rules:
+        machine = self._machine
+        return Rules(machine, machine.ghosts - machine.ghosts_read_by(each.property for each in self._verdicts.open()))
 
     def swarm(self, outcomes: Sequence[Outcome], around: Sequence[Case], most_generations: int) -> None:
         """Random runs in the part of the machine around the cases, for as long as they settle something."""
@@ -80,43 +98,76 @@ class GuessWork:
         part = None if is_whole else dependencies.around(cases, _SWARMED_ACTIONS)
         suspects = self._leads.suspects if self._leads else []
         actions = sorted(set(part.actions).union(*suspects)) if part else range(len(machine.actions))
-        swarm = Swarm(machine, actions, suspects, self._verdicts, self._deadline)
+        swarm = Swarm(self._rules, actions, suspects, self._verdicts, self._deadline)
         self._swarms.append((set(part.variables if part else ()), swarm))
         return swarm
 
     def _search(self, induction: Induction, leads: Leads) -> None:
-        self._follow(islice(leads.parts, BREACHES))
+        self._search_leads(leads)
         around = [Case(tuple(breach.guess), breach.action) for breach in induction.breaches[:BREACHES]]
         if not self._verdicts.is_faulty:
             self.swarm(self._verdicts.outcomes, around, 1)
         if self._verdicts.is_faulty:
             self.swarm(self._verdicts.outcomes, around, 1_000)
 
+    def _search_leads(self, leads: Leads) -> None:
+        """Random runs cost far less than the solver, so they try every lead first."""
+        self._unswarmed = self._unswarmed or leads.smallest_first(_SWARMED_LEADS)
+        for lead in islice(self._unswarmed, _SWARMED_LEADS):
+            if self._swarm_in(lead):
+                return
+        self._follow(islice(leads.parts, BREACHES))
+
+    def _swarm_in(self, lead: Lead) -> bool:
+        self._report("searching where an invariant fails")
+        verdicts, cases = self._verdicts, self._cases_in(lead)
+        if not cases:
+            return False
+        swarm = Swarm(self._rules, lead.part.actions, lead.runs, verdicts, self._deadline, is_thorough=True)
+        for _ in range(_GENERATIONS_IN_A_LEAD):
+            swarm.fly(list(cases))
+            if found := [outcome for outcome in cases if outcome.trace]:
+                self._shorten_in(lead, BoundedSearch(self._machine, lead.part, self._deadline), cases, found)
+                return True
+        return False
+
+    def _cases_in(self, lead: Lead) -> dict[Outcome, list[Case]]:
+        self._deadline.spend(100 * len(lead.part.actions) + 10 * len(self._machine.properties))
+        cases = {o: list(filter(lead.possible.reaches, o.property.cases)) for o in self._open_hazards()}
+        return {outcome: some for outcome, some in cases.items() if some}
+
+    def _shorten_in(
+        self, lead: Lead, search: BoundedSearch, cases: Mapping[Outcome, Sequence[Case]], found: Sequence[Outcome]
+    ) -> None:
+        self._faulty_actions.update(lead.part.actions)
+        with self._effort.share(1 / 2):
+            search.deepen(search.sweeps or _SWEEPS - 1, is_ordered=True)
+            for outcome in shortest_of_each_sort(found):
+                if run := search.shorter(cases[outcome], len(outcome.run or ()), 1)[1]:
+                    self._verdicts.reach(outcome, run)
+
     def _open_hazards(self) -> list[Outcome]:
         return [outcome for outcome in self._verdicts.open() if not outcome.property.possible]
 
     def _follow(self, leads: Iterable[Lead]) -> None:
-        for part, possible in leads:
-            self._deadline.spend(100 * len(part.actions) + 10 * len(self._machine.properties))
+        for lead in leads:
+            part = lead.part
             # A lead that lies where a fault has been found is most likely a second way to the same fault.
             if 3 * len(self._faulty_actions.intersection(part.actions)) > len(part.actions):
                 continue
             self._report("searching where an invariant fails")
-            cases = {o: list(filter(possible.reaches, o.property.cases)) for o in self._open_hazards()}
+            cases = self._cases_in(lead)
             search, found = BoundedSearch(self._machine, part, self._deadline), list[Outcome]()
-            while not found and search.sweeps < _SWEEPS and any(cases.values()):
+            while not found and search.sweeps < _SWEEPS and cases:
                 search.deepen(search.sweeps + 1, is_ordered=True)
                 with self._effort.share(1 / 4):
                     self._reach_each(search, cases, found)
-            self._faulty_actions.update(part.actions if found else ())
-            with self._effort.share(1 / 2):
-                for outcome in shortest_of_each_sort(found):
-                    if run := search.shorter(cases[outcome], len(outcome.run or ()), 1)[1]:
-                        self._verdicts.reach(outcome, run)
+            if found:
+                self._shorten_in(lead, search, cases, found)
 
     def _reach_each(self, search: BoundedSearch, cases: Mapping[Outcome, Sequence[Case]], found: list[Outcome]) -> None:
         for _ in range(_TRACES_FROM_A_LEAD):
-            left = [outcome for outcome in self._verdicts.open(cases) if cases[outcome]]
+            left = self._verdicts.open(cases)
             if (run := search.find([case for outcome in left for case in cases[outcome]], 2)) is None:
                 break
             found += self._verdicts.reach_any(left, run)

@@ -49,11 +49,13 @@ def prove(
     first_fault: bool = False,
     is_aside: bool = False,
     patience: float = PATIENCE,
+    suspected: Sequence[Sequence[str]] = (),
 ) -> Proof:
     """Decide as much as the deadline allows, or stop at the `first_fault`. Ctrl-C ends the work like the deadline.
 
     Once a fault is known, the other properties get the work of `patience` proofs.
     In a large machine, a question that `is_aside` from safety gets one round of each method.
+    A fault is looked for first among the suggested runs of each group of `suspected` subjects.
     """
     patience = 0 if first_fault else inf if machine.at_rest else patience
     prover = _Prover(machine, Effort(machine, deadline, patience), progress)
@@ -63,7 +65,7 @@ def prove(
         if machine.at_rest:
             unrest = prover.decide_settling(first_fault)
         else:
-            prover.decide(first_fault, is_aside)
+            prover.decide(first_fault, is_aside, suspected)
             if not first_fault:
                 prover.shorten(insists_on_shortest)
     except OutOfTime:
@@ -86,8 +88,8 @@ class _Prover:
         self._has_suggestions = any(prop.suggestion for prop in machine.properties)
         self._is_large = len(machine.actions) > _LARGE
 
-    def decide(self, first_fault: bool, is_aside: bool) -> None:
-        verdicts, work = self.verdicts, GuessWork(self._machine, self.verdicts, self._effort, self._report)
+    def decide(self, first_fault: bool, is_aside: bool, suspected: Sequence[Sequence[str]]) -> None:
+        verdicts, work = self.verdicts, GuessWork(self._machine, self.verdicts, self._effort, self._report, suspected)
         self._report("running the routes")
         follow_suggestions(self._machine, verdicts, self._deadline)
         if not verdicts.open() or (first_fault and verdicts.is_faulty):

@@ -7,7 +7,7 @@ from itertools import combinations
 from stellwerk.apparatus.track.railway import Railway
 from stellwerk.machine.transition_system import Cube
 from stellwerk.model.layout import Port
-from stellwerk.model.topology import Passage
+from stellwerk.model.topology import Passage, Path, Topology
 
 
 def guess_overruns(railway: Railway) -> None:
@@ -50,12 +50,11 @@ def guess_overruns_kept_clear(railway: Railway) -> None:
         heads = [occupancy.running.head[step.exit] for step in slide.approach or topology.arrivals_at(post)]
         for pair in combinations(dict.fromkeys((*heads, *slide.body.head.values())), 2):
             guess([slide.rolling, *pair])
-        for way in dict.fromkeys(path[: index + 1] for path in slide.paths for index in range(len(path))):
+        paths = [path + _rest_of_berth(topology, path) for path in slide.paths]
+        for way in dict.fromkeys(path[: index + 1] for path in paths for index in range(len(path))):
             step, lying = way[-1], railway.points.lying(way)
-            short_of_it = [
-                *arriving,
-                *((slide.rolling, h) for h in (*heads, *(slide.body.head[s.exit] for s in way[:-1]))),
-            ]
+            slid = (slide.body.head[earlier.exit] for earlier in way[:-1] if earlier.exit in slide.body.head)
+            short_of_it = [*arriving, *((slide.rolling, head) for head in (*heads, *slid))]
             for armed in (*arriving, (slide.rolling,)):
                 for lie in railway.points.lying([step]):
                     guess([*armed, *railway.points.lying(way[:-1])], [lie])
@@ -65,6 +64,14 @@ def guess_overruns_kept_clear(railway: Railway) -> None:
                 for front in short_of_it:
                     guess([*front, *lying, occupancy.occupied[piece]])
     _guess_threats(railway, threats)
+
+
+def _rest_of_berth(topology: Topology, path: Path) -> Path:
+    """A train that stood further along the berth in which the path ends could turn and meet the one that slides."""
+    if not path or not topology.is_plain(path[-1].piece):
+        return ()
+    run = topology.plain_run(path[-1].entry)
+    return run[1:] if topology.is_berth(topology.approach_to(topology.ahead(run[-1]))) else ()
 
 
 def _guess_threats(railway: Railway, threats: Mapping[str, Sequence[tuple[Port, Passage, Cube]]]) -> None:

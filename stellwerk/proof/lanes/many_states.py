@@ -1,7 +1,7 @@
 """Many states of a machine at once. Each has a *lane*: one bit in the large integer that stands for a literal."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from functools import reduce
 from operator import and_, or_
 from typing import NamedTuple
@@ -22,10 +22,10 @@ class _Rule(NamedTuple):
 class Rules(dict[int, _Rule]):
     """Each action by its index, in the form that is quickest to take. It does not write the `ignored` ghosts."""
 
-    def __init__(self, machine: Machine, ignored: Collection[int] = ()) -> None:
+    def __init__(self, machine: Machine, ignored: Set[int] = frozenset()) -> None:
         self.machine = machine
         self.gates: dict[int, tuple[list[int], list[Cube]]] = {}
-        self._ignored = ignored
+        self.ignored = ignored
         self._readers: dict[int, list[int]] = defaultdict(list)
         self._above: dict[int, set[int]] = {}
         for gate, cubes in machine.gates.items():
@@ -38,7 +38,7 @@ class Rules(dict[int, _Rule]):
         needed = tuple(-lock.cube[0] for lock in action.locks if len(lock.cube) == 1)
         locks = list(dict.fromkeys(lock.cube for lock in action.locks if len(lock.cube) != 1))
         # The positive effects come last, and so win.
-        effects = sorted({effect for effect in action.effects if abs(effect.literal) not in self._ignored})
+        effects = sorted({effect for effect in action.effects if abs(effect.literal) not in self.ignored})
         stale = set[int]().union(*[self._gates_above(abs(literal)) for literal, _ in effects])
         work = 3 + len(needed) // 8 + len(locks) // 3 + len(effects)
         rule = self[index] = _Rule(action.when, needed, locks, effects, stale, work)

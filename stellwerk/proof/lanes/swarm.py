@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import neg
 from typing import NamedTuple, TypeVar
 
 from stellwerk.machine.transition_system import Case, Clause, Machine
@@ -15,6 +16,7 @@ from stellwerk.solver.sat import Deadline
 _LANES = 4_096
 _SEEDS = 16
 _SWEEPS = 3
+_THOROUGH_PASSES = 12
 _SUGGESTIONS = 32
 _NEW_SEEDS = 8
 _MASKS = 101
@@ -41,12 +43,23 @@ class _Seed:
 
 
 class Swarm:
-    """It takes only the `actions`. The `suspects` are suggested runs that it tries more often than the others."""
+    """It takes only the `actions`. The `suspects` are suggested runs that it tries more often than the others.
+
+    One that `is_thorough` offers each action again until nothing more can be done. That pays only in a small part.
+    """
 
     def __init__(
-        self, machine: Machine, actions: Sequence[int], suspects: Sequence[_Run], verdicts: Verdicts, deadline: Deadline
+        self,
+        rules: Rules,
+        actions: Sequence[int],
+        suspects: Sequence[_Run],
+        verdicts: Verdicts,
+        deadline: Deadline,
+        is_thorough: bool = False,
     ) -> None:
-        self._machine = machine
+        self._machine = machine = rules.machine
+        self._rules = rules
+        self._passes = _THOROUGH_PASSES if is_thorough else 1
         self._verdicts = verdicts
         self._deadline = deadline
         self._chance = random.Random(0)
@@ -54,17 +67,15 @@ class Swarm:
         self._causes = CausalOrder(machine, actions)
         self._kinds = {index: self._kind_of(index) for index in self._causes.actions()}
         self._counts = Counter(self._kinds.values())
-        ignored = machine.ghosts - machine.ghosts_read_by(outcome.property for outcome in verdicts.open())
-        self._rules = Rules(machine, ignored)
-        written = {abs(literal) for index in actions for literal, _ in machine.actions[index].effects} - ignored
-        self._unbroken = [guess for guess in machine.guesses if written.issuperset(map(abs, guess))]
+        written = {abs(literal) for index in actions for literal, _ in machine.actions[index].effects} - rules.ignored
+        self._unbroken = list(filter((written | set(map(neg, written))).issuperset, machine.guesses))
         runs = dict.fromkeys(prop.suggestion for prop in machine.properties if prop.suggestion)
         self._suggestions = [run for run in runs if all(index in self._kinds for index in run)]
         self._seeds: dict[_Run, _Seed] = {}
         self._suspects = suspects
         self._states = ManyStates(self._rules, _LANES)
         self._log: list[tuple[int, int]] = []
-        deadline.spend(25 * len(actions) + len(machine.guesses))
+        deadline.spend(25 * len(actions) + len(machine.guesses) // 4)
 
     def fly(self, outcomes: Sequence[Outcome]) -> None:
         """One generation of runs."""
@@ -127,6 +138,7 @@ class Swarm:
     def _sweep(self) -> None:
         """Each lane takes each kind of action nearly always, sometimes or never."""
         some, tempers = self._some, {kind: (self._some(1), self._some(1)) for kind in self._counts}
+        offers = {}
         for index, kind in self._kinds.items():
             keen, willing = tempers[kind]
             if kind.is_automatic:
@@ -138,11 +150,17 @@ class Swarm:
                 halvings = max(1, self._counts[kind].bit_length() - 4)
                 lanes = keen & (some(halvings + 2) | willing & some(halvings))
                 lanes &= some(3) if kind.actor == "fault" else lanes
-            self._take(index, lanes)
+            offers[index] = lanes
+        for _ in range(self._passes):
+            steps = len(self._log)
+            offers = {index: lanes ^ self._take(index, lanes) for index, lanes in offers.items()}
+            if len(self._log) == steps:
+                return
 
-    def _take(self, index: int, lanes: int) -> None:
-        if lanes and (taken := self._states.take(index, lanes)):
+    def _take(self, index: int, lanes: int) -> int:
+        if taken := lanes and self._states.take(index, lanes):
             self._log.append((index, taken))
+        return taken
 
     def _run_in(self, lanes: int, cases: Sequence[Case]) -> list[int]:
         lane, tally = lanes & -lanes, self._deadline.tally()
