@@ -9,7 +9,7 @@ from stellwerk.api.assembly import Assembly, assemble, assumption_names
 from stellwerk.api.block_cycles import block_cycles, decide_cycle
 from stellwerk.api.collector import collecting_seldom, make_room_for
 from stellwerk.api.deadlocks import single_line_deadlocks
-from stellwerk.api.findings import static_findings, trace_findings, unreachable_findings
+from stellwerk.api.findings import findings_of_locking, static_findings, trace_findings, unreachable_findings
 from stellwerk.api.loading import StationOrPath, as_station
 from stellwerk.api.logic_findings import left_out_of_logic, order_findings, unrest_findings
 from stellwerk.api.logic_traces import RELAY_ACTORS, logic_trace
@@ -17,7 +17,6 @@ from stellwerk.api.proof_scope import assumptions_of, not_checked
 from stellwerk.api.remedies import possible_remedy
 from stellwerk.api.train_numbers import numbered
 from stellwerk.design.frames.implication import redundant_locks
-from stellwerk.design.frames.locking_checks import locking_findings
 from stellwerk.design.routes.station_routes import StationRoutes
 from stellwerk.formats.script.lines import FORMAT, script_line
 from stellwerk.machine.transition_system import Assumption, Property
@@ -150,9 +149,7 @@ def _decide(
     report: Callable[[str], None] = lambda _: None,
 ) -> CheckResult:
     findings, survey = static_findings(station, assembly), assembly.survey
-    of_locking = (
-        list(locking_findings(station, survey.topology, survey.worked)) if survey and station.is_mechanical else []
-    )
+    of_locking = findings_of_locking(station, assembly)
     errors = [finding for finding in (*findings, *of_locking) if finding.severity == "error"]
     for error in errors[:_EARLY_ERRORS]:
         report(f"{FOUND}{error.message} [{error.code}]")

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from stellwerk.api.assembly import Assembly
 from stellwerk.api.braking_scope import braking_review
 from stellwerk.design.frames.implication import Implications
-from stellwerk.design.frames.locking_checks import idle_apparatus
+from stellwerk.design.frames.locking_checks import idle_apparatus, locking_findings
 from stellwerk.design.routes.coverage_checks import (
     coverage_findings,
     idle_overruns,
@@ -31,6 +31,11 @@ def static_findings(station: Station, assembly: Assembly) -> list[Finding]:
     if station.hump and station.layout:
         findings += hump_findings(station.hump, Topology(station.layout))
     return findings + (list(_track_findings(station, assembly.survey)) if assembly.survey else [])
+
+
+def findings_of_locking(station: Station, assembly: Assembly) -> list[Finding]:
+    survey = assembly.survey
+    return list(locking_findings(station, survey.topology, survey.worked)) if survey and station.is_mechanical else []
 
 
 def _track_findings(station: Station, survey: StationRoutes) -> Iterator[Finding]:

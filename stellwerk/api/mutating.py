@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Final, Literal
 
-from stellwerk.api.assembly import assumption_names
-from stellwerk.api.first_fault import verdict_of
+from stellwerk.api.assembly import assemble, assumption_names
+from stellwerk.api.first_fault import first_fault, verdict_in, verdict_of
 from stellwerk.api.loading import StationOrPath, as_station
 from stellwerk.api.logic_mutating import unproved_names, verdict_of_logic
 from stellwerk.api.relay_choice import relays_named
@@ -16,6 +16,8 @@ from stellwerk.design.alterations.relay_mutants import relay_mutants
 from stellwerk.design.routes.station_routes import station_routes
 from stellwerk.model.diagnostics import InputError, Location, input_error
 from stellwerk.model.station import Claim
+from stellwerk.proof.proof_in_hand import ProofInHand
+from stellwerk.solver.sat import Deadline
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,16 +54,18 @@ def mutate(
         station = replace(station, claims=(*station.claims, *claims))
     elif not station.is_mechanical:
         station = replace(station, routes=tuple(plan.route for plan in station_routes(station).worked))
-    verdict, violated = verdict_of(station, without, timeout)
+    proof = first_fault(station, assemble(station, without), Deadline(timeout))
+    verdict, violated = verdict_in(proof, station, without, timeout)
     if verdict != "proved":
         cause = f"the station is not proved as it stands: {f'it violates: {violated}' if violated else 'time ran out'}"
         raise input_error("not-proved", cause, "get `stellwerk check` to prove it first", Location(station.file))
-    return map_in_workers(partial(_judge, without, timeout), list(mutants(station)), _lost, jobs, scheduler)
+    judge = partial(_judge, without, timeout, ProofInHand.of(proof.machine, proof.invariant))
+    return map_in_workers(judge, list(mutants(station)), _lost, jobs, scheduler)
 
 
-def _judge(without: tuple[str, ...], timeout: float | None, mutant: Mutant) -> Mutation:
+def _judge(without: tuple[str, ...], timeout: float | None, in_hand: ProofInHand, mutant: Mutant) -> Mutation:
     try:
-        verdict, violated = verdict_of(mutant.station, without, timeout)
+        verdict, violated = verdict_of(mutant.station, without, timeout, in_hand)
     except InputError as error:
         return Mutation(mutant.change, mutant.location, "caught", error.diagnostics[0].cause)
     if verdict == "violated":

@@ -1,6 +1,7 @@
 """The tools with which each apparatus adds itself to a machine."""
 
 from collections.abc import Collection, Iterable
+from functools import cache
 from itertools import combinations
 from operator import neg
 
@@ -13,6 +14,7 @@ class Builder:
         self.machine = Machine()
         self.known_assumptions: set[str] = set()
         self._without = without
+        self._negated = cache(neg)  # so that a million guesses share their numbers
         self._gates: dict[tuple[Cube, ...], int] = {}
         self._properties: dict[tuple[str, str], Property] = {}
 
@@ -67,7 +69,7 @@ class Builder:
 
     def guess(self, given: Iterable[int], one_of: Iterable[int] = ()) -> None:
         """Guess that whenever all of `given` hold, one of the others does. Gates have no place in a guess."""
-        self.machine.guesses.append(tuple(sorted({*map(neg, given), *one_of})))
+        self.machine.guesses.append(tuple(sorted({*map(self._negated, given), *one_of})))
 
     def guess_exclusive(self, literals: Iterable[int]) -> None:
-        self.machine.guesses += combinations(sorted(map(neg, literals)), 2)
+        self.machine.guesses += combinations(sorted(map(self._negated, literals)), 2)

@@ -49,6 +49,13 @@ class GuessWork:
     def has_found_a_fault(self) -> bool:
         return bool(self._faulty_actions)
 
+    def finds_a_suspected_fault(self) -> bool:
+        """A short try, which may spare the induction."""
+        if not self._suspected or not self._has_suggestions:
+            return False
+        leads = Leads(self._machine, (), self._suspected).smallest_first(1)
+        return any(self._swarm_in(lead, 1) for lead in islice(leads, 2))
+
     def run(self) -> None:
         """A fault fells guess after guess, which is slow to follow. So it is looked for as soon as that begins."""
         verdicts, machine, effort = self._verdicts, self._machine, self._effort
@@ -114,17 +121,17 @@ class GuessWork:
         """Random runs cost far less than the solver, so they try every lead first."""
         self._unswarmed = self._unswarmed or leads.smallest_first(_SWARMED_LEADS)
         for lead in islice(self._unswarmed, _SWARMED_LEADS):
-            if self._swarm_in(lead):
+            if self._swarm_in(lead, _GENERATIONS_IN_A_LEAD):
                 return
         self._follow(islice(leads.parts, BREACHES))
 
-    def _swarm_in(self, lead: Lead) -> bool:
+    def _swarm_in(self, lead: Lead, generations: int) -> bool:
         self._report("searching where an invariant fails")
         verdicts, cases = self._verdicts, self._cases_in(lead)
         if not cases:
             return False
         swarm = Swarm(self._rules, lead.part.actions, lead.runs, verdicts, self._deadline, is_thorough=True)
-        for _ in range(_GENERATIONS_IN_A_LEAD):
+        for _ in range(generations):
             swarm.fly(list(cases))
             if found := [outcome for outcome in cases if outcome.trace]:
                 self._shorten_in(lead, BoundedSearch(self._machine, lead.part, self._deadline), cases, found)

@@ -200,13 +200,18 @@ class Invariant:
 
 def _usable(machine: Machine, guesses: Iterable[Clause]) -> list[Clause]:
     """Each once and sorted, without those that are false at the start or cannot be false at all."""
-    # A guess that is sorted already is kept, and not its copy.
-    clauses = dict.fromkeys(guess if (copy := tuple(sorted(set(guess)))) == guess else copy for guess in guesses)
+    clauses = dict.fromkeys(guess if len(guess) == 2 and guess[0] < guess[1] else _sorted(guess) for guess in guesses)
     literals = set[int]().union(*clauses)
     if gates := machine.gates.keys() & map(abs, literals):
         raise ValueError(f"a guess names a gate: {min(gates)}")
     at_start = set(filter(machine.holds_initially, literals))
-    return [c for c in clauses if not at_start.isdisjoint(c) and len(set(map(abs, c))) == len(c)]
+    holding = filterfalse(at_start.isdisjoint, clauses)
+    return [c for c in holding if (c[0] != -c[1] if len(c) == 2 else len(set(map(abs, c))) == len(c))]
+
+
+def _sorted(guess: Clause) -> Clause:
+    """One that is sorted already is kept, and not its copy."""
+    return guess if (copy := tuple(sorted(set(guess)))) == guess else copy
 
 
 def _assume(now: SymbolicState, clauses: Clauses, numbers: set[int]) -> None:

@@ -91,10 +91,12 @@ class _Prover:
     def decide(self, first_fault: bool, is_aside: bool, suspected: Sequence[Sequence[str]]) -> None:
         verdicts, work = self.verdicts, GuessWork(self._machine, self.verdicts, self._effort, self._report, suspected)
         self._report("running the routes")
-        follow_suggestions(self._machine, verdicts, self._deadline)
+        follow_suggestions(self._machine, verdicts)
         if not verdicts.open() or (first_fault and verdicts.is_faulty):
             return
         try:
+            if first_fault and work.finds_a_suspected_fault():
+                return
             work.run()
             for round_ in range(1) if is_aside and self._is_large else count():
                 if not verdicts.open():

@@ -5,22 +5,16 @@ from collections.abc import Sequence
 
 from stellwerk.machine.transition_system import Machine
 from stellwerk.proof.verdicts import Outcome, Verdicts
-from stellwerk.solver.sat import Deadline
 
 
-def follow_suggestions(machine: Machine, verdicts: Verdicts, deadline: Deadline) -> None:
+def follow_suggestions(machine: Machine, verdicts: Verdicts) -> None:
     """A suggestion that cannot begin at the start may begin where another has ended."""
-    reached = []
+    reached = verdicts.reach_as_suggested()
     waiting: dict[int, list[Outcome]] = defaultdict(list)
-    for outcome in verdicts.outcomes:
-        deadline.check()
-        suggestion = outcome.property.suggestion
-        if verdicts.reach(outcome, suggestion, prune=False):
-            reached.append(outcome)
-        else:
-            for literal in (literal for index in suggestion for literal in machine.actions[index].when):
-                waiting[literal].append(outcome)
-    for earlier in reached:
+    for outcome in verdicts.open():
+        for literal in (literal for index in outcome.property.suggestion for literal in machine.actions[index].when):
+            waiting[literal].append(outcome)
+    for earlier in reached if waiting else ():
         for literal in (literal for case in earlier.property.cases for literal in case.cube):
             for outcome in verdicts.open(waiting[literal]):
                 if verdicts.reach(outcome, (*(earlier.run or ()), *outcome.property.suggestion), prune=False):

@@ -15,16 +15,23 @@ class Replayer:
         self._machine = machine
         self._state = State(machine)
         self._start = (start or self._state).save()
+        self._has_moved = True
         self._steps: dict[int, Step] = {}
 
     def case_reached(self, run: Sequence[int], cases: Sequence[Case]) -> Case | None:
-        self._state.load(self._start)
-        return next(filter(self._state.reaches, cases), None) if self._state.play(run) else None
+        state = self._at_start(will_move=bool(run))
+        return next(filter(state.reaches, cases), None) if state.play(run) else None
+
+    def _at_start(self, will_move: bool = True) -> State:
+        """A large state takes long to load, and most questions are about the start itself."""
+        if self._has_moved:
+            self._state.load(self._start)
+        self._has_moved = will_move
+        return self._state
 
     def reaching(self, run: Sequence[int], goals: Sequence[Sequence[Case]]) -> list[int]:
         """The indices of the goals in which the run ends."""
-        state = self._state
-        state.load(self._start)
+        state = self._at_start()
         return [index for index, cases in enumerate(goals) if any(map(state.reaches, cases))] if state.play(run) else []
 
     def pruned(self, run: Sequence[int], cases: Sequence[Case]) -> list[int]:
@@ -32,7 +39,7 @@ class Replayer:
         state, actions, kept = self._state, self._machine.actions, list(run)
         while True:
             length, index = len(kept), 0
-            state.load(self._start)
+            self._at_start()
             while index < len(kept):
                 before = state.save()
                 if any(map(state.reaches, cases)):
@@ -55,7 +62,7 @@ class Replayer:
         steps = [self._steps.get(index) or self._step(index) for index in (*run, case.action) if index is not None]
         blamed = None
         if prop.blame:
-            state.load(self._start)
+            self._at_start()
             for number, index in enumerate(run):
                 held = state.holds((prop.blame,))
                 state.apply(actions[index])

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Literal
 
-from stellwerk.machine.transition_system import Clause, Machine, Property
+from stellwerk.machine.transition_system import Case, Clause, Machine, Property
 from stellwerk.model.diagnostics import Step
 from stellwerk.proof.cone_of_influence import Dependencies
 from stellwerk.proof.induction import Induction, Invariant
 from stellwerk.proof.traces import Replayer
+from stellwerk.proof.two_cores import map_on_two_cores
 from stellwerk.solver.sat import Deadline
 
 Verdict = Literal["proved", "violated", "undecided"]
 
 _WORK_FOR_PRUNING = 3
+_REPLAYS = 500
 
 
 @dataclass(slots=True, eq=False)
@@ -62,12 +65,30 @@ class Verdicts:
             run = self._replayer.pruned(run, prop.cases)
             case = self._replayer.case_reached(run, prop.cases)
             assert case, "pruning keeps what the run reaches"
+        self._accept(outcome, run, case)
+        return True
+
+    def reach_as_suggested(self) -> list[Outcome]:
+        """Replay the run that each property suggests, and give the outcomes that this settles."""
+
+        def replayed(outcomes: Sequence[Outcome]) -> list[Case | None]:
+            self._deadline.check()
+            return [self._replayer.case_reached(each.property.suggestion, each.property.cases) for each in outcomes]
+
+        groups = [self.outcomes[start : start + _REPLAYS] for start in range(0, len(self.outcomes), _REPLAYS)]
+        cases = chain.from_iterable(map_on_two_cores(replayed, groups))
+        reached = {outcome: case for outcome, case in zip(self.outcomes, cases, strict=True) if case}
+        for outcome, case in reached.items():
+            self._accept(outcome, outcome.property.suggestion, case)
+        return list(reached)
+
+    def _accept(self, outcome: Outcome, run: Sequence[int], case: Case) -> None:
+        prop = outcome.property
         outcome.run, outcome.trace, outcome.shortest = run, self._replayer.trace(run, case, prop), not run
         outcome.verdict = "proved" if prop.possible else "violated"
         if not prop.possible and not self.is_faulty:
             self.is_faulty = True
             self._on_fault()
-        return True
 
     def reach_any(self, outcomes: Sequence[Outcome], run: Sequence[int]) -> list[Outcome]:
         """Those of the outcomes that the run settles."""

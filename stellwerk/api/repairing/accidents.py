@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from stellwerk.api.assembly import assemble
+from stellwerk.api.first_fault import first_fault
 from stellwerk.api.train_numbers import numbered
 from stellwerk.design.repair.faults import Fault
 from stellwerk.machine.transition_system import Action, Command, Machine
@@ -78,7 +79,7 @@ def effect_in(
             part = assemble(replace(station, routes=rows, claims=()), without).machine
             found = next(still_happening(faults_in(prove(part, deadline, first_fault=True)), assembly.machine), None)
     if found is None:
-        proof = prove(assembly.machine, deadline, first_fault=True)
+        proof = first_fault(station, assembly, deadline)
         if (found := next(iter(faults_in(proof)), None)) is None:
             return Effect(harmless=all(outcome.verdict == "proved" for outcome in proof.outcomes))
     trace = numbered(found.fault.trace, assembly.survey.topology) if assembly.survey else found.fault.trace

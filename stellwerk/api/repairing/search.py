@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from stellwerk.api.assembly import assemble
 from stellwerk.api.checking import CheckResult, check
+from stellwerk.api.first_fault import first_fault
 from stellwerk.api.repairing.accidents import KnownFault, faults_in, still_happening
 from stellwerk.api.repairing.output import Draft
 from stellwerk.design.repair.faults import Candidates
 from stellwerk.model.edits import Edit, edited
 from stellwerk.model.station import Station
 from stellwerk.model.wording import counted
-from stellwerk.proof.prover import prove
 from stellwerk.solver.maxsat import Demand, MaxSat, TooHard
 from stellwerk.solver.sat import Deadline, OutOfTime
 
@@ -106,10 +106,10 @@ class Search:
         # A whole check of a faulty station goes on long after its first fault.
         looks_first = bool(station.levers) or (self._is_suspect and not edits)
         if self.lessons or looks_first:
-            machine = assemble(station, self._without).machine
-            faults = list(still_happening(dict.fromkeys(known for known, _ in self.lessons), machine))
+            assembly = assemble(station, self._without)
+            faults = list(still_happening(dict.fromkeys(known for known, _ in self.lessons), assembly.machine))
             if looks_first and not faults:
-                faults = faults_in(prove(machine, self._deadline, first_fault=True))
+                faults = faults_in(first_fault(station, assembly, self._deadline))
         if faults:
             return faults
         draft = self._drafting(edits)

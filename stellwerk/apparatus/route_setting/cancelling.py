@@ -55,8 +55,10 @@ def _add_commands(railway: Railway, detection: TrackCircuits, row: RouteState, l
     committed = railway.authorities.committed_at(railway.topology.post_of(route.entry))
     running = f"a train is too near signal {route.entry} to stop"
 
+    not_cancelled = f"route {name} cannot be cancelled"
+
     def add(verb: str, text: str, when: tuple[int, ...], locks: list[Lock], effects: list[Effect]) -> Action:
-        refusal = f"route {name} cannot be {'withdrawn' if verb == 'withdraw' else 'cancelled'}"
+        refusal = f"route {name} cannot be withdrawn" if verb == "withdraw" else not_cancelled
         otherwise = "it is not set, or its train has entered" + ", or its signal is clear" * (verb == "expire")
         action = Action("signalman", text, ((verb, name),), when, locks, effects, refusal, otherwise)
         builder.action(action)

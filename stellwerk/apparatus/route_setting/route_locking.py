@@ -85,6 +85,8 @@ class RouteLocks:
         self.leaves_conflicts_out = False
         for hold in self.all if any(plan.route.conflicts is not None for plan in plans) else ():
             self._find_sharing(hold)
+        # On a long line these indices are large, and the machine outlives them.
+        del self._users, self._clashing, self._shared, self._forms
 
     def _find_sharing(self, hold: RouteLock) -> None:
         path = set(() if hold.is_overlap else hold.stage.path)

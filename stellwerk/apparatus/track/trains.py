@@ -132,10 +132,11 @@ class Trains:
         if overrunning and port in body.head:
             command = ("advance", port.piece)
 
+        refusal = f"no train can go on from {railway.title(port.piece)}"
+        otherwise = "no head is there, or it stands at the end of its way"
+        commands = (command, (*command, "to", entry.piece))
+
         def add(text: str, also: Cube, more: list[Effect]) -> int:
-            refusal = f"no train can go on from {railway.title(port.piece)}"
-            otherwise = "no head is there, or it stands at the end of its way"
-            commands = (command, (*command, "to", entry.piece))
             return railway.builder.action(
                 Action("train", words + text, commands, when + also, list(locks), more, refusal, otherwise)
             )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from operator import neg
 from typing import NamedTuple, TypeVar
 
-from stellwerk.machine.transition_system import Case, Clause, Machine
+from stellwerk.machine.transition_system import Case, Clause
 from stellwerk.proof.lanes.causal_order import CausalOrder, awaited_by
 from stellwerk.proof.lanes.many_states import ManyStates, Rules, thinned
 from stellwerk.proof.verdicts import Outcome, Verdicts
