@@ -135,6 +135,8 @@ class Machine:
     """If the machine settles after each step: the gate that holds once it has. Each visible action waits for it."""
     watches: list[int] = field(default_factory=list)
     """Variables that mark a situation. Some literals may hold from its beginning to its end; the prover seeks them."""
+    never_at_rest: list[Cube] = field(default_factory=list)
+    """Guesses that each begin with a watch. They tell the prover which of its literals matter."""
     derived: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """What has been worked out from the gates, by its name."""
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from stellwerk.apparatus.logic.installation import Installation
 from stellwerk.apparatus.logic.locking_hazards import APPROACH_TIMER
+from stellwerk.apparatus.track.occupancy import OverrunState
 from stellwerk.apparatus.track.railway import Railway
 from stellwerk.apparatus.track.track_circuits import TrackCircuits
 from stellwerk.design.logic.approach_releases import time_releases, timers_of_occupation
@@ -113,12 +114,15 @@ class RailwayLink:
                     box.builder.machine.actions[box.room.picking[timer]].locks.append(lock)
 
         for slide in self._railway.occupancy.slides.values():
-            sections = {box.topology.section_of[step.piece] for step in slide.approach}
-            for timer in timers_of_occupation(box.room.logic, sections):
+            for timer in self.overlap_timers(slide):
                 if box.builder.assumes(*OVERLAP_TIMER):
                     reason = f"a train is still rolling towards signal {slide.signal}"
                     lock = Lock((slide.rolling,), OVERLAP_TIMER[0], reason, assumption=OVERLAP_TIMER[0])
                     box.builder.machine.actions[box.room.picking[timer]].locks.append(lock)
+
+    def overlap_timers(self, slide: OverrunState) -> list[str]:
+        sections = {self._box.topology.section_of[step.piece] for step in slide.approach}
+        return timers_of_occupation(self._box.room.logic, sections)
 
     def guess_track_relays(self) -> None:
         builder, occupied = self._box.builder, self._railway.occupancy.occupied

@@ -48,7 +48,7 @@ def add_hazards(parts: Parts) -> None:
 
 def follow_trains(parts: Parts) -> None:
     if link := parts.find(RailwayLink):
-        TrainGhosts(link, parts[Railway], parts[Trains]).add()
+        TrainGhosts(parts[Installation], link, parts[Railway], parts[Trains]).add()
         link.hold_timers()
         link.guess_track_relays()
 

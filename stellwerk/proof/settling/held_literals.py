@@ -48,7 +48,12 @@ class HeldLiterals:
         self._held: dict[int, dict[int, Cube] | None] = {}
         """For each watch, its literals, each with those that hold it. None if the watch cannot begin."""
         self._needed: dict[int, set[int]] = defaultdict(set)
-        self._thorough = machine.ghosts & self._watches
+        ghosts = machine.ghosts & self._watches
+        self._thorough = {g for g in ghosts if any(self._watches.isdisjoint(c.needs) for c in self._making[g])}
+        self._hinted = {
+            pair for guess in machine.guesses if len(guess) == 2 for pair in (guess, guess[::-1]) if -pair[0] in ghosts
+        }
+        """Only the whole invariant can tell that no visible action breaks these, so here that is taken on trust."""
 
     def held_by(self, watch: int) -> Cube:
         return tuple(self._of(watch) or ())
@@ -66,13 +71,17 @@ class HeldLiterals:
             return self._refute(literals)
         return False
 
+    def support(self, never: Cube) -> None:
+        """As `rule_out`, for a guess. It takes no trouble over one that may well be wrong."""
+        self._deadline.check()
+        self._refute((*never, self._machine.at_rest))
+
     def guesses(self) -> list[Clause]:
         needed = ((watch, literal) for watch, literals in self._needed.items() for literal in sorted(literals))
         return [(-watch, literal) if literal != _NEVER else (-watch,) for watch, literal in needed]
 
     def guesses_for_ghosts(self) -> list[Clause]:
-        """No hazard names a ghost, so all its literals are offered. Only the whole invariant can tell which of them
-        the visible actions leave alone, so here they are taken to leave them all."""
+        """All their literals, for when those that seemed to matter were not enough."""
         ghosts = (watch for watch in self._machine.watches if watch in self._machine.ghosts)
         return [(-watch, literal) for watch in ghosts for literal in sorted(self.held_by(watch))]
 
@@ -157,7 +166,7 @@ class HeldLiterals:
     def _what_holds(self, watch: int, literal: int, literals: set[int]) -> Cube | None:
         reasons: Cube = ()
         for action, needs in self._making.get(-literal, ()):
-            if watch in self._machine.ghosts and not action.hidden:
+            if not action.hidden and (-watch, literal) in self._hinted:
                 continue
             endings = self._ending.get((id(action), watch))
             if endings and any(all(x in needs or x in (watch, literal) for x in when) for when in endings):

@@ -16,6 +16,7 @@ from stellwerk.solver.sat import Deadline
 
 _FEW_STEPS, _MANY_STEPS = 3, 20
 _MOST_CASES = 12
+_MOST_GUESSES = 20_000
 _WORK_FOR_A_ROUND = 1_500_000
 _FIRST_VARIATIONS, _FIRST_TRIES = 600_000, 25
 _FIRST_QUERIES, _FEWEST_QUERIES = 1_500, 300
@@ -46,7 +47,7 @@ class SettlingMethods:
             self._search(_FEW_STEPS, is_witness=False)
         if not self._is_over():
             self._report("proving")
-            verdicts.exclude([*self._machine.guesses, *held.guesses(), *held.guesses_for_ghosts()], verdicts.open())
+            self._prove_by_guesses()
         # What the guesses were to rule out is in doubt again if some of them have fallen.
         for outcome in verdicts.open():
             self._doubtful[outcome] = self._doubtful[outcome] or list(outcome.property.cases)
@@ -54,6 +55,15 @@ class SettlingMethods:
             self._search(steps, is_witness)
         if verdicts.open() and not self._is_over():
             self._take_turns()
+
+    def _prove_by_guesses(self) -> None:
+        machine, verdicts, held = self._machine, self._verdicts, self._held
+        for never in machine.never_at_rest:
+            held.support(never)
+        verdicts.exclude(guesses := [*machine.guesses, *held.guesses()], verdicts.open())
+        hazards = [outcome for outcome in verdicts.open() if not outcome.property.possible]
+        if hazards and 0 < len(more := held.guesses_for_ghosts()) <= _MOST_GUESSES:
+            verdicts.exclude([*guesses, *more], verdicts.open())
 
     def _take_turns(self) -> None:
         """They go on until time runs out, or for a fixed amount of work if a fault is known."""
