@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from stellwerk.api.braking_scope import DRIVING, NO_REACTION, SERVICE_BRAKING
+from stellwerk.api.braking_scope import DRIVING, LEVEL, NO_REACTION, SERVICE_BRAKING
 from stellwerk.apparatus.block.circuit_hazards import CircuitHazards
 from stellwerk.apparatus.block.fields import Fields
 from stellwerk.apparatus.frame.lever_frame import Frame
@@ -53,7 +53,7 @@ def assemble(station: Station, without: Iterable[str] = ()) -> Assembly:
             cause = f"{name} is a rule that was used to read the file, so it cannot be switched off"
             remedy = "convert the file to .stw, and edit that"
             raise input_error("unknown-assumption", cause, remedy, Location(station.file))
-        if name in (SERVICE_BRAKING, NO_REACTION, DRIVING):
+        if name in (SERVICE_BRAKING, NO_REACTION, LEVEL, DRIVING):
             cause = f"{name} belongs to the checks against braking, so it cannot be switched off"
             raise input_error("unknown-assumption", cause, "leave it out of --without", Location(station.file))
         if name in builder.machine.premises:

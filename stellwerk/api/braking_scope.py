@@ -18,6 +18,7 @@ from stellwerk.model.station import NotChecked, Station
 from stellwerk.model.wording import counted, listing, some_of
 
 SERVICE_BRAKING, NO_REACTION, DRIVING = "service-braking", "no-reaction-time", "way-of-driving"
+LEVEL = "level-track"
 
 _MOST_NAMED = 6
 _TITLES: dict[Check, tuple[str, str, str]] = {
@@ -60,6 +61,8 @@ def with_braking(station: Station, assumptions: Iterable[Assumption]) -> Iterato
         yield Assumption(SERVICE_BRAKING, text)
     if station.layout.figures.get("reaction time") is None and set(made) - {"overlap-length", "overlap-timer"}:
         yield Assumption(NO_REACTION, "The file gives no reaction time, so the brakes are taken to act at once.")
+    if not station.layout.figures.has_gradients:
+        yield Assumption(LEVEL, "The file gives no gradient, so the track is taken to be level.")
     if any(check.endswith("timer") for check in made):
         text = "A train runs as fast as it may, and brakes at the last moment. One that crawls can outlast any timer."
         yield Assumption(DRIVING, text)

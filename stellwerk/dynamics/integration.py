@@ -11,11 +11,15 @@ from stellwerk.dynamics.speed_ceiling import Ceiling
 from stellwerk.dynamics.steady_steps import longest_time
 
 _METRES_TOLERANCE, _SPEED_TOLERANCE = 1e-3, 2e-5
+# A train with next to no power creeps on without end, and the equation is then too stiff to follow.
+_AS_GOOD_AS_STANDING = 0.01
 
 
 def integrate(acceleration: Acceleration, ceiling: Ceiling, start: Moment) -> list[Moment]:
     """Until the train meets the ceiling, or comes to its end. Raises Stalls."""
     track = ceiling.stretch.resistance
+    if start.speed <= _AS_GOOD_AS_STANDING and acceleration(_AS_GOOD_AS_STANDING, track) <= 0:
+        raise Stalls(ceiling.stretch, start.metres)
 
     def motion(_: float, state: Any) -> tuple[float, float]:
         speed = max(float(state[1]), 0.0)
@@ -28,7 +32,7 @@ def integrate(acceleration: Acceleration, ceiling: Ceiling, start: Moment) -> li
         return state[1] - ceiling.at(state[0])
 
     def comes_to_a_stand(_: float, state: Any) -> Any:
-        return -state[1]
+        return _AS_GOOD_AS_STANDING - state[1]
 
     events = reaches_the_end, meets_the_ceiling, comes_to_a_stand
     for event in events:

@@ -161,3 +161,16 @@ assert stellwerk.check({str(STATION)!r}).verdict == "proved"
 assert not {{"scipy", "matplotlib"}} & sys.modules.keys()
 """
     subprocess.run([sys.executable, "-c", program], check=True, cwd=tmp_path)
+
+
+def test_a_train_with_next_to_no_power_stalls(cli, write):
+    weak = write("weak.stw", STATION.read_text().replace("2400 kW", "0.1 kW"))
+    found = cli("timing", weak, "--train", "Goods", "--json").json["findings"]
+    assert "train-stalls" in {finding["code"] for finding in found}
+
+
+def test_level_track_is_not_assumed_in_silence(cli, write):
+    level = write("level.stw", re.sub(r"(?m)^gradient.*", "", STATION.read_text()))
+    for file in (STATION, level):
+        assert ("level-track" in cli("check", file).out) == (file == level)
+        assert ("taken to be level" in cli("timing", file).out) == (file == level)

@@ -182,3 +182,12 @@ def test_a_stall_and_a_steep_fall_have_their_place(run):
             seconds,
         )
         assert "fall of 60 ‰ at 1,000 m" in result.findings[0].message
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "remedy"), [("      - [ 400", "\t- [ 400", "not with tabs"), ("id: ", "id:\xa0", "no-break space")]
+)
+def test_a_character_that_cannot_be_seen_is_named(cli, write, old, new, remedy):
+    line = write("line.yaml", (ROOT / "examples/valley-line.yaml").read_text().replace(old, new))
+    ran = cli("timing", line, "--train", ROOT / "examples/railcar.yaml")
+    assert (ran.status, remedy in ran.err) == (2, True)

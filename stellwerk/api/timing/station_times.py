@@ -196,6 +196,8 @@ class _Timer:
                 f"the file gives no {listing(unsaid, 'or')} time, so 0 s was taken"
                 + ", or the throw of the points" * throws
             )
+        if not figures.has_gradients:
+            texts.append("the file gives no gradient, so the track was taken to be level")
         steps = (step for plan in plans.values() for step in (*plan.path, *plan.overlap_path))
         if short := [step.piece for step in steps if not profile.is_track(step) and not profile.is_measured(step)]:
             texts.append(f"no length is given for {some_of(short, 'or')}, so 0 m was taken")

@@ -1,5 +1,6 @@
 """YAML as records. Every value stays text, and aliases are refused, so a small file cannot grow into a large one."""
 
+import re
 from typing import Any
 
 import yaml
@@ -50,11 +51,18 @@ def yaml_document(text: str, file: str, begins: str = "interlocking-table:", pla
         if "nesting" in str(error):
             raise too_large("the nesting", f"{MAX_NESTING} levels", stack[-1][0]) from None
         cause = f"this is not valid YAML: {getattr(error, 'problem', None) or 'it has a control character'}"
-        raise input_error("syntax", cause, "correct it", at(getattr(error, "problem_mark", None))) from None
+        raise input_error("syntax", cause, _remedy(text), at(getattr(error, "problem_mark", None))) from None
     location, documents = stack[0]
     if len(documents) != 1 or not isinstance(documents[0], Record):
         raise input_error("syntax", "the file is not one YAML mapping", f"begin it with {begins}", location)
     return documents[0]
+
+
+def _remedy(text: str) -> str:
+    """The parser's words do not name the characters that cannot be seen."""
+    if re.search(r"^ *\t", text, re.MULTILINE):
+        return "indent with spaces, and not with tabs"
+    return "replace each no-break space by a plain one" if "\N{NO-BREAK SPACE}" in text else "correct it"
 
 
 def _record(items: list[Any], location: Location) -> Record:

@@ -113,6 +113,10 @@ class Figures:
         return bool(self.stated or self.trains or self.any_train) or any(p.spans for p in self.profiles.values())
 
     @property
+    def has_gradients(self) -> bool:
+        return any(span.kind == "gradient" for profile in self.profiles.values() for span in profile.spans)
+
+    @property
     def has_speeds(self) -> bool:
         return (
             any(figure.endswith("speed") for figure, _ in self.stated)
