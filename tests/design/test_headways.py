@@ -70,7 +70,7 @@ def test_diff_says_what_whole_route_release_costs(cli, write):
     whole = JUNCTION.replace("overlap Over,", "overlap Over, release whole,")
     files = write("sectional.stw", JUNCTION), write("whole.stw", whole)
     assert (
-        "headway of M followed by N, for train T: 79.0 s (1) becomes 99.0 s (Throat), +20.0 s"
+        "headway of M followed by N, for train T: 79.0 s (set by 1) becomes 99.0 s (set by Throat), +20.0 s"
         in cli("diff", *files).out
     )
     [change] = cli("diff", *files, "--json").json["times"]

@@ -5,6 +5,8 @@ from pytest import approx
 
 import stellwerk
 
+from helpers import ROOT
+
 PATH = """%YAML 1.2
 ---
 schema: https://railtoolkit.org/schema/running-path.json

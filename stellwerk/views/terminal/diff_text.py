@@ -47,7 +47,7 @@ def diff_lines(result: Difference, everything: bool) -> Iterator[str]:
 def _time_lines(times: TimeChanges, everything: bool) -> Iterator[str]:
     def told(seconds: float | None, set_by: str) -> str:
         figure = "none" if seconds is None else f"{seconds:.1f} s" if isfinite(seconds) else "without end"
-        return figure + f" ({set_by})" * bool(set_by)
+        return figure + f" (set by {set_by})" * bool(set_by)
 
     shown = times.changes if everything else times.changes[:_MOST_CHANGES]
     for what, routes, train, old, new, old_set_by, new_set_by in shown:
