@@ -103,6 +103,33 @@ def test_a_fault_of_the_shipped_hump_leaves_its_other_points_proved(edit, withou
     assert not any("hand switch" in step.text for prop in violated(result).values() for step in prop.trace)
 
 
+# The first points lie at the crest, a sorting track has two pieces, and the deepest points are on a normal leg.
+ODD = """
+track A, A2, B, C
+points 1: toe crest, normal 2, reverse C
+points 2: toe 1.normal, normal A, reverse B
+join A to A2
+open end crest: 1
+open end a: A2
+bare end b: B
+buffer stop c: C
+hump crest: store 2
+"""
+
+
+@pytest.mark.parametrize("text", [LADDER, ODD], ids=["ladder", "odd"])
+@pytest.mark.parametrize("variant", ["", ", thrown on entry"])
+def test_other_shapes_go_wrong_without_each_assumption(text, variant):
+    station = hump(text=text.rstrip() + variant)
+    sorting = {"wrong-run", "store-out-of-step"}
+    for without, kinds in (([], set()), (["cuts-stay-apart"], sorting), (["throws-end-in-time"], {"derailment"})):
+        result = stellwerk.check(station, without=without)
+        assert violated_kinds(result) == kinds
+        assert "undecided" not in {prop.verdict for prop in result.properties}
+        for prop in violated(result).values():
+            assert prop.name in [reply.text for reply in stellwerk.Player(station).play(result.script(prop))]
+
+
 def test_a_deletion_puts_the_store_in_step_again():
     script = """
         key A B A

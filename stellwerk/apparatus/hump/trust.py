@@ -8,7 +8,7 @@ APART = "cuts-stay-apart"
 LEFT_ALONE = (
     "store-left-alone",
     "A cut is sure to reach its track only while the signalman deletes no entry that is in step, and uses no hand "
-    "switch. The points are proved safe whatever he does.",
+    "switch. The safety of the points does not rest on this.",
 )
 _IN_TIME = "throws-end-in-time", "A throw that has started ends before the next wagon reaches the toe."
 

@@ -9,8 +9,8 @@ from stellwerk.formats.tables.writer import Table
 from stellwerk.model.layout import TWO_POSITIONS, Layout
 from stellwerk.model.route_rows import Route, Setting
 
-_ONLY_IF_USED = ("Class", "Other points", "Track occupied", "Swinging points", "Flank waivers")
-_ONLY_IF_USED += ("Approach timer", "Overlap timer", "Route speed")
+_ONLY_IF_USED: tuple[str, ...] = ("Class", "Other points", "Track occupied", "Swinging points", "Flank waivers")
+_ONLY_IF_USED += tuple(figure_cells(Route("", "", "")))
 
 
 def control_table(routes: Iterable[Route], layout: Layout | None) -> Table:
