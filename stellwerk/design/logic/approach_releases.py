@@ -89,6 +89,9 @@ class _Reasoning:
         }
         dropped = (contacts for fact, contacts in sticks.items() if not fact.is_front)
         sections = {self._occupied[c] for contacts in dropped for c in contacts if c in self._occupied}
+        if branches[1:]:
+            # Any branch of any circuit might stop some timer, so here it must also be one that frees a stick.
+            stopped, own = stopped & {c.relay for contacts in sticks.values() for c in contacts}, set()
         return Releases(branches, shown, sorted(stopped | own), sorted(own - stopped), sections)
 
     def _forks(self, branches: tuple[Circuit, ...], shown: list[Contact]) -> Iterator[tuple[Circuit, ...]]:

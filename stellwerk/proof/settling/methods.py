@@ -21,6 +21,8 @@ _WORK_FOR_A_ROUND = 1_500_000
 _FIRST_VARIATIONS, _FIRST_TRIES = 600_000, 25
 _FIRST_QUERIES, _FEWEST_QUERIES = 1_500, 300
 _ROUNDS_AFTER_A_FAULT = 2
+_FEW = 3
+"""If no more properties than this are open, they are worth one more round."""
 
 
 class SettlingMethods:
@@ -72,7 +74,8 @@ class SettlingMethods:
         for round_ in count():
             self._vary(variations, _FIRST_VARIATIONS << round_, _FIRST_TRIES << round_)
             self._prove(parts, _FIRST_QUERIES << (0 if self._is_faulty() else 2 * round_))
-            if not self._verdicts.open() or self._is_over() or (self._is_faulty() and round_ >= _ROUNDS_AFTER_A_FAULT):
+            left = len(self._verdicts.open())
+            if not left or self._is_over() or (self._is_faulty() and round_ >= _ROUNDS_AFTER_A_FAULT + (left <= _FEW)):
                 return
 
     def _is_faulty(self) -> bool:

@@ -5,6 +5,7 @@ A plan takes the most direct way. A fault often needs a detour, or one move that
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice
 from random import Random
 
@@ -15,7 +16,7 @@ from stellwerk.solver.sat import Deadline
 
 _LANES = 8_192
 _NEAR, _MOST_OTHERS = 120, 48
-_PLANS_FOR_A_PART = 8
+_PLANS_FOR_A_PART = 20
 _LONGEST_WAIT = 200
 
 _Moves = Sequence[int]
@@ -88,6 +89,14 @@ class Variations:
             wanted += [x for x in dict.fromkeys(needs) if x not in seen]
             seen.update(needs)
 
+    def _substitute(self, move: int) -> int:
+        """Another move that is read only where this one is, as a second button for one purpose. Or else the same."""
+        actions, quick = self._machine.actions, self._planner.settler.wakers.quick
+        readers = {index for literal, _ in actions[move].effects[:1] for index in quick.get(abs(literal), ())}
+        beside = self._machine.support(x for index in readers for x in actions[index].when)
+        alike = (index for v in sorted(beside) if readers.issuperset(quick[v]) for index in self._making.get(v, ()))
+        return self._chance.choice([i for i in self._by_hand(list(alike)) if i != move] or [move])
+
     def _by_hand(self, moves: _Moves) -> list[int]:
         return [move for move in moves if not self._machine.actions[move].automatic]
 
@@ -113,7 +122,11 @@ class Variations:
                 yield from offer(run, many.everywhere, many.everywhere)
                 yield from offer(self._undoing(many), many.everywhere, many.everywhere)
         moves = [move for run in known for move in run]
-        yield from offer(moves, lambda: faithful | some(1) | some(2), waiting.__getitem__)
+        for move in moves:
+            lanes, in_its_place = faithful | some(1) | some(2), self._substitute(move)
+            swapped = 0 if in_its_place == move else some(1) & ~faithful
+            for index, where in ((in_its_place, lanes & swapped), (move, lanes & ~swapped)):
+                yield from offer([index], partial(int, where), waiting.__getitem__)
         for _ in range(1 if len(others) == _MOST_OTHERS else 3):
             yield from offer(others, lambda: some(5) | wild & some(2), lambda _: 0)
             yield from self._wait(many, waiting.__getitem__, for_all=True)
