@@ -85,7 +85,7 @@ class Desk(ABC):
 
     def page(self, is_simulation: bool) -> str:
         commands, points = self._engine.by_command, dict[str, list[str]]()
-        for command in (command for command in commands if command[0] == "throw"):
+        for command in (c for c in commands if c[0] == "throw" and ("points", c[1]) in self._engine.machine.readings):
             points.setdefault(command[1], []).append(command[2])
         detectors = [(_DETECTORS[c[0]][0], c[1], _DETECTORS[c[0]][1]) for c in commands if c[0] in _DETECTORS]
         layout = self.station.layout

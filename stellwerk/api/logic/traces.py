@@ -72,6 +72,8 @@ def _outputs_of(box: Installation, prop: Property) -> list[Contact]:
         n for n, roads in box.roads.items() if n in places or any(s.piece in places for r in roads for s in r.path)
     ]
     points = [box.lineside.points_of[name] for name in prop.subjects if name in box.lineside.points_of]
+    if prop.kind == "route-released-early" and (locks := [wiring.free for wiring in points if wiring.free]):
+        return locks
     return [*(aspect for name in signals for aspect in box.aspects(name)), *(call for p in points for call in p.calls)]
 
 

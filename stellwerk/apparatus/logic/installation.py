@@ -8,6 +8,7 @@ from stellwerk.apparatus.logic.relay_room import RelayRoom
 from stellwerk.apparatus.logic.track_relays import TrackRelays
 from stellwerk.design.logic.approach_releases import Releases, releases_of_signals
 from stellwerk.design.logic.signal_roads import Oppositions, Road, roads_from
+from stellwerk.design.logic.track_repeaters import clear_contacts
 from stellwerk.machine.transition_system import Action, Case, Cube, Effect, Property
 from stellwerk.model.diagnostics import Location
 from stellwerk.model.relay_logic import Contact, PointsWiring
@@ -46,13 +47,16 @@ class Installation:
     @cached_property
     def not_put_back(self) -> list[str]:
         """Signals for moves on sight may stay clear under the train. These read no section that they lead over."""
-        wired = {wiring.section: wiring.clear.relay for wiring in self.room.logic.sections}
+        wired = clear_contacts(self.room.logic)
         return [
             name
             for name, signal in self.signals.items()
             if signal.on_sight
             and self.room.read_by([signal.clear.relay, *signal.cancel], depth=1).isdisjoint(
-                wired.get(section) for road in self.roads[name] for section in self.topology.sections_over(road.path)
+                contact.relay
+                for road in self.roads.get(name, ())
+                for section in self.topology.sections_over(road.path)
+                for contact in wired.get(section, ())
             )
         ]
 

@@ -4,15 +4,17 @@ from dataclasses import dataclass
 
 from stellwerk.apparatus.logic.relay_room import RelayRoom
 from stellwerk.apparatus.track.track_circuits import TrackCircuits
+from stellwerk.design.logic.track_repeaters import clear_contacts
 from stellwerk.machine.transition_system import Action, Cube, Effect
 from stellwerk.model.layout import Layout
-from stellwerk.model.relay_logic import BREAK, WIRE, Circuit, Contact, Network, Relay
+from stellwerk.model.relay_logic import BREAK, WIRE, Circuit, Contact, Network, Relay, negated
 
 ORDER = (
     "relay-order",
     "When a section becomes occupied, a stick relay that this cuts off drops first, if it is defined before the "
     "relays that repeat the section and would feed it again.",
 )
+REPEATERS = "track-repeaters", "A relay that does nothing but repeat a track relay acts together with it."
 _FARTHEST_REPEATER = 3
 
 
@@ -36,26 +38,31 @@ class TrackRelays:
 
     def __init__(self, room: RelayRoom, layout: Layout, circuits: TrackCircuits | None) -> None:
         self._room = room
-        builder, wired = room.builder, {wiring.section: wiring.clear for wiring in room.logic.sections}
+        builder, wired = room.builder, clear_contacts(room.logic)
+        if any(contacts[1:] for contacts in wired.values()) and not builder.assumes(*REPEATERS):
+            wired = {name: contacts[:1] for name, contacts in wired.items()}
         self.of: dict[str, TrackRelay] = {}
         self.first_to_drop: dict[str, str] = {}
         """Each relay that relies on the order, with the section that cuts it off."""
         for name in (name for name, section in layout.sections.items() if section.detected):
-            clear = room.closed(wired[name]) if name in wired else builder.variable(f"section {name} clear")
+            clear, *repeating = [*map(room.closed, wired.get(name, ()))] or [builder.variable(f"section {name} clear")]
             builder.machine.initially_true.update([clear] * (clear > 0))
             lists = (circuits.of[name].occupied.effects, circuits.of[name].clear.effects) if circuits else ([], [])
             track = self.of[name] = TrackRelay(clear, *lists)
-            track.occupying.append(Effect(-clear))
-            track.clearing.append(Effect(clear))
+            track.occupying.extend(Effect(-literal) for literal in (clear, *repeating))
+            track.clearing.extend(map(Effect, (clear, *repeating)))
+            for literal in repeating:
+                builder.guess([clear], [literal])
+                builder.guess([literal], [clear])
             if not circuits:
                 self._add_reports(name, track)
         self._place = {name: number for number, name in enumerate(room.reads)}
-        sections = {contact.relay: (name, contact) for name, contact in wired.items()}
+        sections = {contact.relay: (name, contact) for name, contacts in wired.items() for contact in contacts}
         for relay in (r for r in room.logic.relays if r.delay is None and r.name in room.reads[r.name]):
             for name, contact in (sections[read] for read in sorted(room.reads[relay.name]) if read in sections):
                 if self._is_cut_off_briefly(relay, contact) and builder.assumes(*ORDER):
                     self.first_to_drop[relay.name] = name
-                    still_fed = room.closed(_while_open(relay.circuit, contact))
+                    still_fed = room.closed(_while_open(relay.circuit, wired[name]))
                     self.of[name].on_occupying(-room.up[relay.name], (-still_fed,))
 
     def _add_reports(self, name: str, track: TrackRelay) -> None:
@@ -93,7 +100,7 @@ def _parallels(circuit: Circuit) -> list[tuple[Circuit, ...]]:
     return [circuit.parts] * (not circuit.in_series) + [found for part in circuit.parts for found in _parallels(part)]
 
 
-def _while_open(circuit: Circuit, contact: Contact) -> Circuit:
+def _while_open(circuit: Circuit, contacts: list[Contact]) -> Circuit:
     if isinstance(circuit, Network):
-        return Network(circuit.in_series, tuple(_while_open(part, contact) for part in circuit.parts))
-    return circuit if circuit.relay != contact.relay else BREAK if circuit == contact else WIRE
+        return Network(circuit.in_series, tuple(_while_open(part, contacts) for part in circuit.parts))
+    return BREAK if circuit in contacts else WIRE if negated(circuit) in contacts else circuit

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
+from stellwerk.design.logic.track_repeaters import clear_contacts
 from stellwerk.model.relay_logic import Circuit, Contact, Network, Relay, RelayLogic, SignalWiring, contacts_of, negated
 
 _MOST_SPLITS = 2
@@ -53,7 +54,7 @@ class _Reasoning:
 
     def __init__(self, logic: RelayLogic) -> None:
         self._relays = {relay.name: relay for relay in logic.relays}
-        self._occupied = {negated(wiring.clear): wiring.section for wiring in logic.sections}
+        self._occupied = {negated(c): section for section, contacts in clear_contacts(logic).items() for c in contacts}
         self.needing: dict[Circuit, set[str]] = defaultdict(set)
         for timer in (relay.name for relay in logic.relays if relay.delay is not None):
             for fact in self._consequences([Contact(timer)]):

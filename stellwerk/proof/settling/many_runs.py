@@ -73,9 +73,13 @@ def _joined(terms: list[str], needs_all: bool) -> str:
 
 
 class ManyRuns:
-    """All lanes begin in the same state. One that does not come to rest is no longer `alive`."""
+    """All lanes begin in the same state. One that does not come to rest is no longer `alive`.
 
-    def __init__(self, rules: LaneRules, wakers: Wakers, start: State, lanes: int) -> None:
+    Of the hidden actions, that which was woken first acts first, as in the runtime, or else the `newest_first`.
+    """
+
+    def __init__(self, rules: LaneRules, wakers: Wakers, start: State, lanes: int, newest_first: bool) -> None:
+        self.newest_first = newest_first
         self.alive = everywhere = (1 << lanes) - 1
         self.late: dict[int, None] = {}
         """The visible actions that may have become due."""
@@ -108,7 +112,7 @@ class ManyRuns:
         waiting = deque(queued := _woken(wakers.quick, touched))
         repeats = dict[int, int]()
         while waiting:
-            del queued[hidden := waiting.popleft()]
+            del queued[hidden := waiting.pop() if self.newest_first else waiting.popleft()]
             first, allowed, _ = rules[hidden]
             self.work += 1
             if values[first] and (taken := allowed(values) & moved):

@@ -16,11 +16,12 @@ from stellwerk.solver.sat import Deadline
 
 _FEW_STEPS, _MANY_STEPS = 3, 20
 _MOST_CASES = 12
+_LARGE = 800
 _MOST_GUESSES = 20_000
 _WORK_FOR_A_ROUND = 1_500_000
 _FIRST_VARIATIONS, _FIRST_TRIES = 600_000, 25
 _FIRST_QUERIES, _FEWEST_QUERIES = 1_500, 300
-_ROUNDS_AFTER_A_FAULT = 2
+_LAST_ROUND = 2
 _FEW = 3
 """If no more properties than this are open, they are worth one more round."""
 
@@ -68,18 +69,20 @@ class SettlingMethods:
             verdicts.exclude([*guesses, *more], verdicts.open())
 
     def _take_turns(self) -> None:
-        """They go on until time runs out, or for a fixed amount of work if a fault is known."""
+        """They go on until time runs out, or for a fixed amount of work if a fault is known or the machine is large."""
         variations = Variations(self._machine, self._planner, self._deadline)
         parts = GrowingParts(self._machine, self._deadline)
         for round_ in count():
             self._vary(variations, _FIRST_VARIATIONS << round_, _FIRST_TRIES << round_)
-            self._prove(parts, _FIRST_QUERIES << (0 if self._is_faulty() else 2 * round_))
+            self._prove(parts, _FIRST_QUERIES << (0 if self._is_bounded() else 2 * round_))
             left = len(self._verdicts.open())
-            if not left or self._is_over() or (self._is_faulty() and round_ >= _ROUNDS_AFTER_A_FAULT + (left <= _FEW)):
+            if not left or self._is_over() or (self._is_bounded() and round_ >= _LAST_ROUND + (left <= _FEW)):
                 return
 
-    def _is_faulty(self) -> bool:
-        return any(outcome.verdict == "violated" for outcome in self._verdicts.outcomes)
+    def _is_bounded(self) -> bool:
+        """In a large machine PDR seldom gains anything from more time."""
+        is_faulty = any(outcome.verdict == "violated" for outcome in self._verdicts.outcomes)
+        return is_faulty or len(self._machine.actions) > _LARGE
 
     def _vary(self, variations: Variations, work: int, tries: int) -> None:
         verdicts, planner, actions = self._verdicts, self._planner, self._machine.actions

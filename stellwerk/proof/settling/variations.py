@@ -11,7 +11,7 @@ from random import Random
 
 from stellwerk.machine.transition_system import Case, Machine
 from stellwerk.proof.settling.many_runs import LaneRules, ManyRuns
-from stellwerk.proof.settling.planner import Planner, Stop, goal_of
+from stellwerk.proof.settling.planner import Planner, goal_of
 from stellwerk.solver.sat import Deadline
 
 _LANES = 8_192
@@ -54,12 +54,15 @@ class Variations:
             known[:1] = [chance.choice(faults if faults and chance.random() < 0.4 else stages)]
         near = self._moves_near(aim)
         others = chance.sample(near, min(len(near), _MOST_OTHERS))
-        many, left = self._starting_at(planner.start, _LANES), {case: self._rules.test(case.cube) for case in cases}
+        many, left = (
+            self._started(_LANES, newest_first=turn % 6 in (1, 2)),
+            {case: self._rules.test(case.cube) for case in cases},
+        )
         for _ in self._play(many, [self._by_hand(run) for run in known], others, rehearses=turn % 3 < 2):
             for case, test in list(left.items()):
                 if lanes := many.reaching(test, case):
                     del left[case]
-                    yield case, self._thinned(many.run_in(lanes), case)
+                    yield case, self._thinned(many.run_in(lanes), case, many.newest_first)
             many.work += len(left)
         self.work += many.work
 
@@ -100,9 +103,9 @@ class Variations:
     def _by_hand(self, moves: _Moves) -> list[int]:
         return [move for move in moves if not self._machine.actions[move].automatic]
 
-    def _starting_at(self, stop: Stop, lanes: int) -> ManyRuns:
-        self._planner.go_to(stop)
-        return ManyRuns(self._rules, self._planner.settler.wakers, self._planner.state, lanes)
+    def _started(self, lanes: int, newest_first: bool) -> ManyRuns:
+        self._planner.go_to(self._planner.start)
+        return ManyRuns(self._rules, self._planner.settler.wakers, self._planner.state, lanes, newest_first)
 
     def _play(self, many: ManyRuns, known: list[list[int]], others: list[int], rehearses: bool) -> Iterator[None]:
         """Stops after each move. A *patient* lane waits for what follows from a move, and others may go on at once."""
@@ -159,12 +162,12 @@ class Variations:
         """Random lanes: half of them, a quarter of them, and so on."""
         return self._chance.getrandbits(_LANES) & (self._some(halvings - 1) if halvings > 1 else -1)
 
-    def _thinned(self, run: list[int], case: Case) -> list[int]:
+    def _thinned(self, run: list[int], case: Case, newest_first: bool) -> list[int]:
         """Without its needless moves. Each lane leaves out other ones."""
         test = self._rules.test(case.cube)
 
         def trying(moves: _Moves, offered: Iterable[int]) -> tuple[int, ManyRuns]:
-            many = self._starting_at(self._planner.start, len(moves))
+            many = self._started(len(moves), newest_first)
             for move, lanes in zip(moves, offered, strict=True):
                 many.move(move, lanes)
             self.work += many.work

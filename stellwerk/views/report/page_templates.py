@@ -57,6 +57,7 @@ class Instruments:
         presses = [action.commands for action in machine.actions if any(c[0] == "press" for c in action.commands)]
         blocking = {command for commands in presses if any(c[0] == "block" for c in commands) for command in commands}
         keys = {c[1]: None for commands in presses for c in commands if c[0] == "press" and c not in blocking}
+        keys = {} if station.logic else keys
         indicators = [(noun, name, f"{words} {name}") for noun, words in _INDICATORS.items() for name in named(noun)]
         levers = [LeverPlate.of(lever) for lever in station.levers]
         sections = station.layout.sections.values() if station.layout and station.hump else ()

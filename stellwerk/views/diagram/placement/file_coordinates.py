@@ -9,6 +9,9 @@ from stellwerk.views.diagram.placement.shapes import Line, Point, Shapes
 
 _POINTS = 46
 """The length to which a typical set of points is scaled."""
+_CRAMPED, _ROOMY = 32, 72
+"""Tracks that lie closer than the first leave no room for signals, and are drawn as far apart as the second."""
+_MOST_ENLARGED = 3
 _LARGEST_SHEET = 60_000
 _LONGEST_STRETCH = 110
 _WIDEST_GAP = 4 * _POINTS
@@ -29,7 +32,9 @@ def placed_by_coordinates(layout: Layout) -> Shapes | None:
     level = sum(dist(a, b) for a, b, _ in ways if a[1] == b[1])
     if not sizes or not min(sizes) > 0 or not level >= 0.5 * sum(dist(a, b) for a, b, _ in ways):
         return None
-    scale = _POINTS / median(sizes)
+    scale, rows = _POINTS / median(sizes), sorted({a[1] for a, b, _ in ways if a[1] == b[1]})
+    if rows[1:] and (spacing := median(b - a for a, b in pairwise(rows))) * scale < _CRAMPED:
+        scale = min(_ROOMY / spacing, _MOST_ENLARGED * scale)
     left, top = (min(place[axis] for place in layout.places.values()) for axis in (0, 1))
     places = {port: ((x - left) * scale, (y - top) * scale) for port, (x, y) in layout.places.items()}
     if not all(x + y < _LARGEST_SHEET for x, y in places.values()):
