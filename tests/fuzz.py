@@ -23,12 +23,15 @@ with atheris.instrument_imports(include=["stellwerk"]):
     import stellwerk.api.assembly
     import stellwerk.api.controlling
     import stellwerk.api.timing.timing
+    import stellwerk.formats.nxsys.reader
     import stellwerk.formats.railtoolkit.stock_reader
     import stellwerk.formats.recognition
     import stellwerk.formats.stw.reader
     from stellwerk.evidence.certificates import Certificate
     from stellwerk.views.controller_protocol import answer_to, json_line
     from stellwerk.views.timing.presentation import presented
+
+import logic_samples
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -154,6 +157,8 @@ def journal_of_requests():
 
 TARGETS = {
     "notes": (station_file, lambda: read(*(ROOT / "stations").glob("*.stw"))),
+    "logic": (station_file, lambda: [logic_samples.junction_text("TE after 30 s = !AAS\n").encode()]),
+    "nxsys": (lambda data: build(saved("root.trk", data)), lambda: [logic_samples.siding_as_one_file().encode()]),
     "circuits": (lambda data: stellwerk.circuits(stellwerk.load(saved("station", data))), lambda: [APPARATUS]),
     "workbook": (workbook, lambda: [b"\f".join(workbook_parts().values())]),
     "matrix": (lambda data: (build(saved("table", data), LOOP), station_file(data)), lambda: [MATRIX]),

@@ -46,3 +46,9 @@ def play(station, script, **options):
     said = [reply.text for reply in player.play(script)]
     assert not player.failed, said
     return said
+
+
+def replays(result, prop):
+    """Whether the simulator allows each step of the property's trace, and sees it violated."""
+    replies = list(stellwerk.Player(result.station).play(result.script(prop)))
+    return all(reply.kind != "failure" for reply in replies) and any(prop.name in reply.text for reply in replies)

@@ -341,3 +341,13 @@ def test_the_controller_of_a_hump(page, serve, tmp_path):
     press(page, "clear 1")
     expect(store.locator('[data-of="points:1"]')).to_have_text("normal")
     expect(store.locator('[data-of="store:1"]')).to_have_text("empty")
+
+
+def test_the_buttons_of_relay_logic(page, serve):
+    serve("relay-loop.stw")
+    lock = page.get_by_role("group", name="Relays").locator('[data-of="relay:1_L"]').first
+    expect(lock).to_contain_text("up")
+    press(page, "press A_PB")
+    expect(page.get_by_role("status")).to_contain_text("signal A clears")
+    expect(lock).to_contain_text("down")
+    expect(page.get_by_role("group", name="Block fields")).to_have_count(0)

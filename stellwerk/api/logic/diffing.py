@@ -1,8 +1,9 @@
 """`diff` on two versions of relay logic: a proof that they are the same, or steps after which the track differs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, islice
 from random import Random
 from typing import Literal, NamedTuple
 
@@ -17,6 +18,7 @@ from stellwerk.model.station import Station
 from stellwerk.model.wording import some_of
 from stellwerk.proof.settling.planner import Planner
 from stellwerk.proof.settling.stages import Staging
+from stellwerk.proof.settling.variations import Variations
 from stellwerk.runtime.engine import Refused
 from stellwerk.runtime.settling_engine import SettlingEngine
 from stellwerk.runtime.state import State
@@ -24,7 +26,9 @@ from stellwerk.solver.sat import Deadline, OutOfTime
 
 _OUTPUTS = ("signal", "call-on", "points", "crossing")
 _RESTING = ("danger", "dark", "normal", "closed")
-_WALKS, _MOVES_IN_A_WALK = 400, 14
+_WALKS, _MOVES_IN_A_WALK = 400, 40
+_MOST_DRAWS = 100
+_MOST_VARIATIONS = 18
 _PLANS_FOR_A_GOAL, _MOST_GOALS = 6, 60
 
 
@@ -102,18 +106,29 @@ class _Pair:
         beginnings = [[], *(plan for side in (0, 1) for plan in self._plans(side, suspects))]
         self._engines = [SettlingEngine(box.builder.machine) for box in self._boxes]
         self._starts = [engine.state.save() for engine in self._engines]
-        chance, (near, moves) = Random(0), self._commands(suspects)
+        chance, near = Random(0), self._moves_near(suspects)
         for number in range(len(beginnings) + _WALKS):
             self._deadline.check()
-            commands = list(beginnings[number % len(beginnings)])
-            draws = 0 if number < len(beginnings) else _MOVES_IN_A_WALK * 3
-            commands += [chance.choice(near if chance.random() < 0.8 else moves) for _ in range(draws if moves else 0)]
-            if found := self._play(commands):
+            walk = self._walk(near, chance) if number >= len(beginnings) else ()
+            if found := self._play(chain(beginnings[number % len(beginnings)], walk)):
                 return self._shortened(found)
         return None
 
+    def _walk(self, near: list[Action], chance: Random) -> Iterator[Command]:
+        """Each move is chosen when its turn comes, from those that are then allowed. A walk favours one actor."""
+        engine = self._engines[0]
+        moves = [action for action in engine.machine.actions if not action.automatic]
+        favoured = chance.choice(near or moves).actor if moves else ""
+        for _ in range(_MOVES_IN_A_WALK * bool(moves)):
+            pool = chance.sample(near if chance.random() < 0.4 else moves, k=min(len(near), _MOST_DRAWS))
+            pool += chance.sample(moves, k=min(len(moves), _MOST_DRAWS))
+            if chance.random() < 0.5:
+                pool.sort(key=lambda action: action.actor != favoured)
+            if action := next(filter(engine.state.allows, pool), None):
+                yield action.commands[0]
+
     def _plans(self, side: int, suspects: Sequence[str]) -> Iterator[list[Command]]:
-        """To where one circuit is closed and its twin is not, and to where the signals nearby are clear."""
+        """To where a circuit is closed and its twin is not, to where signals nearby are clear, and along routes."""
         box, other = self._boxes[side], self._boxes[1 - side].room.relays
         room, goals = box.room, list[Cube]()
         for name in (name for name in suspects if name in room.relays):
@@ -124,29 +139,30 @@ class _Pair:
                 if not room.read_by([c.relay for c in box.aspects(signal)], depth).isdisjoint(suspects):
                     goals += [(box.lineside.proceed[signal], *box.lying(road.path)) for road in roads]
         machine = box.builder.machine
+        goals += [(watch,) for watch in machine.watches if watch in machine.ghosts]
         machine.derived.clear()
         planner = Planner(machine, Staging(machine, lambda _: ()), self._deadline)
-        for goal in list(dict.fromkeys(goals))[:_MOST_GOALS]:
-            if found := planner.reach(Case(goal), _PLANS_FOR_A_GOAL):
-                yield [machine.actions[i].commands[0] for i in found.moves if not machine.actions[i].automatic]
+        variations, tries = Variations(machine, planner, self._deadline), iter(range(_MOST_VARIATIONS))
+        for case in [Case(goal) for goal in dict.fromkeys(goals)][:_MOST_GOALS]:
+            found = planner.reach(case, _PLANS_FOR_A_GOAL)
+            varied = (run for turn in islice(tries, 6) for _, run in variations.runs(case, turn, [case], ()))
+            if moves := found.moves if found else next(varied, None):
+                yield [machine.actions[i].commands[0] for i in moves if not machine.actions[i].automatic]
 
-    def _commands(self, suspects: Sequence[str]) -> tuple[list[Command], list[Command]]:
-        """Those that change what the suspects read, and all."""
-        near, moves = dict[Command, None](), dict[Command, None]()
-        for box in self._boxes:
-            read = {abs(box.room.up[name]) for name in box.room.read_by(suspects, 2) if name in box.room.up}
-            for action in (action for action in box.builder.machine.actions if not action.automatic):
-                moves[action.commands[0]] = None
-                if not read.isdisjoint(abs(effect.literal) for effect in action.effects):
-                    near[action.commands[0]] = None
-        return list(near or moves), list(moves)
+    def _moves_near(self, suspects: Sequence[str]) -> list[Action]:
+        """The old version's moves that change what the suspects read in either."""
+        names = {name for box in self._boxes for name in box.room.read_by(suspects, 2)}
+        room = self._boxes[0].room
+        read = {abs(room.up[name]) for name in names if name in room.up}
+        moves = (action for action in room.builder.machine.actions if not action.automatic)
+        return [action for action in moves if not read.isdisjoint(abs(effect.literal) for effect in action.effects)]
 
-    def _play(self, commands: Sequence[Command]) -> LogicDifference | None:
+    def _play(self, commands: Iterable[Command]) -> LogicDifference | None:
         """A command that either of them refuses is left out."""
         steps: list[Step] = []
         for engine, start in zip(self._engines, self._starts, strict=True):
             engine.state.load(start)
-        for command in (None, *commands):
+        for command in chain([None], commands):
             if command and (action := self._made_by_both(command)):
                 steps.append(Step(action.actor, action.text, command))
             elif command:

@@ -61,7 +61,8 @@ class GhostGuesses:
         own = box.topology.section_of.get(piece, "")
         for section in dict.fromkeys((own, *box.detected_sections(ahead))):
             if track := box.tracks.of.get(section):
-                guess([ghost], [-track.clear if section == own else track.clear])
+                for clear in (track.clear, *track.repeating):
+                    guess([ghost], [-clear if section == own else clear])
         for timer in timers:
             guess([ghost], [-box.room.up[timer]])
 

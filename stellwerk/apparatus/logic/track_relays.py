@@ -20,11 +20,12 @@ _FARTHEST_REPEATER = 3
 
 @dataclass(frozen=True, slots=True)
 class TrackRelay:
-    """Whatever makes the section occupied or clear has these effects."""
+    """Whatever makes the section occupied or clear has these effects. `repeating` are true whenever `clear` is."""
 
     clear: int
     occupying: list[Effect]
     clearing: list[Effect]
+    repeating: Cube = ()
 
     def on_occupying(self, literal: int, when: Cube = ()) -> None:
         self.occupying.append(Effect(literal, (self.clear, *when)))
@@ -48,7 +49,7 @@ class TrackRelays:
             clear, *repeating = [*map(room.closed, wired.get(name, ()))] or [builder.variable(f"section {name} clear")]
             builder.machine.initially_true.update([clear] * (clear > 0))
             lists = (circuits.of[name].occupied.effects, circuits.of[name].clear.effects) if circuits else ([], [])
-            track = self.of[name] = TrackRelay(clear, *lists)
+            track = self.of[name] = TrackRelay(clear, *lists, tuple(repeating))
             track.occupying.extend(Effect(-literal) for literal in (clear, *repeating))
             track.clearing.extend(map(Effect, (clear, *repeating)))
             for literal in repeating:

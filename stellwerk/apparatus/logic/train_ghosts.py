@@ -31,7 +31,7 @@ class TrainGhosts:
         for action in self._builder.machine.actions:
             for literal in dict.fromkeys(literal for literal, _ in action.effects):
                 self._ending[-literal].append(action)
-        self._leading_to: dict[Passage, list[int]] = defaultdict(list)
+        self._leading_to: dict[Passage, list[int]] = {passage: [] for passage in railway.topology.passages}
         self._entering: dict[Setting, list[_Way]] = {setting: [] for setting in railway.points.lie}
         self._flanked: dict[Passage, list[int]] = {w.need.guarded: [] for w in railway.flanks.watched if not w.exit}
         self._rolling: dict[int, list[int]] = defaultdict(list)

@@ -16,6 +16,7 @@ class Releases(NamedTuple):
 
     The `implied` contacts are then closed too.
     `timers` stand for the time that a train needs to stop. Those `in_doubt` may be running while it is clear.
+    Those `freeing` it have a contact in one of its stick relays.
     `sections` are read as occupied by a stick relay that must be down for the signal to clear.
     """
 
@@ -23,6 +24,7 @@ class Releases(NamedTuple):
     implied: list[Contact]
     timers: list[str]
     in_doubt: list[str]
+    freeing: list[str]
     sections: set[str]
 
 
@@ -39,7 +41,7 @@ def time_releases(releases: Iterable[Releases]) -> list[str]:
 def quickest_releases(logic: RelayLogic) -> dict[str, Relay]:
     """For each signal that has a time release, the one with the least delay."""
     relays = {relay.name: relay for relay in logic.relays}
-    timers = {signal: time_releases(releases) for signal, releases in releases_of_signals(logic).items()}
+    timers = {s: [t for each in releases for t in each.freeing] for s, releases in releases_of_signals(logic).items()}
     return {s: min(map(relays.__getitem__, its), key=lambda r: r.delay or 0) for s, its in timers.items() if its}
 
 
@@ -82,18 +84,17 @@ class _Reasoning:
         stopped = {timer for fact in shown for timer in self.needing.get(negated(fact), ())}
         read = {fact: set(contacts_of(relay.circuit)) for fact in shown if (relay := self._relays.get(fact.relay))}
         sticks = {fact: contacts for fact, contacts in read.items() if Contact(fact.relay) in contacts}
-        own = {
-            timer
-            for fact, contacts in sticks.items()
-            for timer in self.needing.get(fact, ())
-            if Contact(timer, not fact.is_front) in contacts
+        turning = {
+            (fact, c.relay) for fact, contacts in sticks.items() for c in contacts if c.is_front != fact.is_front
         }
+        own = {timer for fact, timer in turning if timer in self.needing.get(fact, ())}
+        freeing = (stopped | own) & {timer for _, timer in turning}
         dropped = (contacts for fact, contacts in sticks.items() if not fact.is_front)
         sections = {self._occupied[c] for contacts in dropped for c in contacts if c in self._occupied}
         if branches[1:]:
             # Any branch of any circuit might stop some timer, so here it must also be one that frees a stick.
-            stopped, own = stopped & {c.relay for contacts in sticks.values() for c in contacts}, set()
-        return Releases(branches, shown, sorted(stopped | own), sorted(own - stopped), sections)
+            stopped, own = stopped & freeing, set()
+        return Releases(branches, shown, sorted(stopped | own), sorted(own - stopped), sorted(freeing), sections)
 
     def _forks(self, branches: tuple[Circuit, ...], shown: list[Contact]) -> Iterator[tuple[Circuit, ...]]:
         """Circuits in parallel, of which one must be closed."""

@@ -150,6 +150,12 @@ class _Reviewer:
             own = {"approach timer": timer.delay or 0.0}
             timed = replace(plan, route=replace(route, figures=own, cells=dict.fromkeys(own, timer.location)))
             self._compare("approach-timer", route.name, lambda needs: needs.approach_timer(timed))
+        else:
+            gap = "no timer was recognised as its time release"
+            self._compare("approach-timer", route.name, lambda needs: needs.approach_timer(plan), gap)
+        if plan.overlap:
+            gap = "the timers with which relay logic frees an overlap are not measured"
+            self._compare("overlap-timer", route.name, lambda needs: needs.overlap_timer(plan), gap)
 
     def _compare(self, check: Check, subject: str, needs_of: Callable[[Needs], Iterable[Need]], gap: str = "") -> None:
         try:

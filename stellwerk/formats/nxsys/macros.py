@@ -7,7 +7,7 @@ from stellwerk.formats.common.included_files import included_path, included_text
 from stellwerk.formats.nxsys.forms import Form, read_forms
 from stellwerk.model.diagnostics import Finding, Location, input_error
 
-MAX_EXPANDED = 500_000
+MAX_EXPANDED = 200_000
 """Words and lists that macros may make, and includes may bring in."""
 MAX_DEPTH = 40
 MAX_INCLUDES = 200

@@ -168,8 +168,10 @@ class HeldLiterals:
         for action, needs in self._making.get(-literal, ()):
             if not action.hidden and (-watch, literal) in self._hinted:
                 continue
-            endings = self._ending.get((id(action), watch))
-            if endings and any(all(x in needs or x in (watch, literal) for x in when) for when in endings):
+            endings = self._ending.get((id(action), watch), ())
+            open_conditions = ([x for x in when if x not in needs and x not in (watch, literal)] for when in endings)
+            if (relied_on := next(filter(literals.issuperset, open_conditions), None)) is not None:
+                reasons += tuple(relied_on)
                 continue
             if (barring := self._why_false(needs, literals)) is None:
                 return None

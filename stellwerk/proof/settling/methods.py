@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import count
+from random import Random
 
 from stellwerk.machine.transition_system import Case, Machine
 from stellwerk.proof.settling.growing_parts import GrowingParts
@@ -19,7 +20,7 @@ _MOST_CASES = 12
 _LARGE = 800
 _MOST_GUESSES = 20_000
 _WORK_FOR_A_ROUND = 1_500_000
-_FIRST_VARIATIONS, _FIRST_TRIES = 600_000, 25
+_FIRST_VARIATIONS, _FIRST_TRIES = 600_000, 12
 _FIRST_QUERIES, _FEWEST_QUERIES = 1_500, 300
 _LAST_ROUND = 2
 _FEW = 3
@@ -38,6 +39,7 @@ class SettlingMethods:
         self._held = HeldLiterals(machine, machine.guesses, deadline)
         self._planner = Planner(machine, Staging(machine, self._held.held_by), deadline)
         self._doubtful: dict[Outcome, list[Case]] = {}
+        self._leads: list[Sequence[int]] = []
         self._tries: Counter[Outcome] = Counter()
         self._queries: Counter[Outcome] = Counter()
 
@@ -72,12 +74,27 @@ class SettlingMethods:
         """They go on until time runs out, or for a fixed amount of work if a fault is known or the machine is large."""
         variations = Variations(self._machine, self._planner, self._deadline)
         parts = GrowingParts(self._machine, self._deadline)
+        self._leads = self._runs_to_broken_guesses()
         for round_ in count():
             self._vary(variations, _FIRST_VARIATIONS << round_, _FIRST_TRIES << round_)
             self._prove(parts, _FIRST_QUERIES << (0 if self._is_bounded() else 2 * round_))
             left = len(self._verdicts.open())
             if not left or self._is_over() or (self._is_bounded() and round_ >= _LAST_ROUND + (left <= _FEW)):
                 return
+
+    def _runs_to_broken_guesses(self) -> list[Sequence[int]]:
+        """Such a state is no accident yet, but most of one may be there."""
+        machine, planner, runs = self._machine, self._planner, list[Sequence[int]]()
+        cases = [Case((*cube, machine.at_rest)) for cube in machine.never_at_rest]
+        excluded = self._verdicts.invariant.excluding([[case] for case in cases])
+        broken = [case for case, is_excluded in zip(cases, excluded, strict=True) if not is_excluded]
+        limit = planner.plans.work + _WORK_FOR_A_ROUND // 4
+        for case in Random(0).sample(broken, len(broken)):
+            if planner.plans.work > limit or len(runs) == _MOST_CASES:
+                break
+            if found := planner.reach(case, _FEW_STEPS):
+                runs.append(planner.pruned(found.moves, case))
+        return runs
 
     def _is_bounded(self) -> bool:
         """In a large machine PDR seldom gains anything from more time."""
@@ -100,7 +117,7 @@ class SettlingMethods:
             faults = [o.run for o in verdicts.outcomes if o.run and not o.property.possible]
             faults.sort(key=lambda run: len(run))
             shown = [[index for index in run if not actions[index].hidden] for run in faults[:_MOST_CASES]]
-            for reached, run in variations.runs(case, turn + number, list(owners), shown):
+            for reached, run in variations.runs(case, turn + number, list(owners), [*shown, *self._leads]):
                 if owners[reached].verdict == "undecided":
                     self._reach(owners[reached], reached, run)
 

@@ -21,7 +21,8 @@ class Staging:
 
     def __init__(self, machine: Machine, held_by: Callable[[int], Cube]) -> None:
         self._at_rest = machine.at_rest
-        self._held_by = held_by
+        # What a ghost holds rests on guesses, which are wrong just where a fault is.
+        self._held_by = lambda watch: () if watch in machine.ghosts else held_by(watch)
         self._beginnings: dict[int, list[Cube]] = {watch: [] for watch in machine.watches}
         self._kind: dict[int, int] = defaultdict(lambda: _INDIRECT)
         for action in machine.actions:

@@ -16,6 +16,8 @@ from stellwerk.solver.sat import Deadline
 
 _LANES = 8_192
 _NEAR, _MOST_OTHERS = 120, 48
+_SMALL, _SWEEPS_IF_SMALL = 500, 6
+"""In a machine with so few actions, long random runs are cheap and go far."""
 _PLANS_FOR_A_PART = 20
 _LONGEST_WAIT = 200
 
@@ -29,6 +31,7 @@ class Variations:
         self._deadline = deadline
         self._rules = LaneRules(machine)
         self._chance = Random(0)
+        self._is_small = len(machine.actions) <= _SMALL
         self._making: dict[int, list[int]] = defaultdict(list)
         firsts: dict[object, int] = {}
         for index, action in enumerate(machine.actions):
@@ -49,16 +52,18 @@ class Variations:
         planner.go_to(planner.start)
         wanting = [literal for literal in goal if not planner.state.holds((literal,))]
         known = [self._run_to(literal) for literal in chance.sample(wanting, min(len(wanting), 2))]
-        if turn % 2:
-            stages = [stop.moves for stop in planner.stops_towards(aim)]
-            known[:1] = [chance.choice(faults if faults and chance.random() < 0.4 else stages)]
+        rehearses, stages = turn % 3 < 2, [stop.moves for stop in planner.stops_towards(aim)]
+        if turn % 2 and faults and chance.random() < 0.6:
+            known, rehearses = [chance.choice(faults), *known[: chance.randrange(2)]], False
+        elif turn % 2:
+            known[:1] = [chance.choice(stages)]
         near = self._moves_near(aim)
-        others = chance.sample(near, min(len(near), _MOST_OTHERS))
+        others = chance.sample(near, len(near))[: None if self._is_small else _MOST_OTHERS]
         many, left = (
             self._started(_LANES, newest_first=turn % 6 in (1, 2)),
             {case: self._rules.test(case.cube) for case in cases},
         )
-        for _ in self._play(many, [self._by_hand(run) for run in known], others, rehearses=turn % 3 < 2):
+        for _ in self._play(many, [self._by_hand(run) for run in known], others, rehearses):
             for case, test in list(left.items()):
                 if lanes := many.reaching(test, case):
                     del left[case]
@@ -111,6 +116,7 @@ class Variations:
         """Stops after each move. A *patient* lane waits for what follows from a move, and others may go on at once."""
         some, chance = self._some, self._chance
         patient, faithful, wild = some(2), some(2), some(2)
+        eager = patient & some(1) if self._is_small else 0
         waiting = defaultdict[str, int](lambda: patient | some(1))
 
         def offer(moves: _Moves, lanes: Callable[[], int], waits: Callable[[str], int]) -> Iterator[None]:
@@ -130,13 +136,15 @@ class Variations:
             swapped = 0 if in_its_place == move else some(1) & ~faithful
             for index, where in ((in_its_place, lanes & swapped), (move, lanes & ~swapped)):
                 yield from offer([index], partial(int, where), waiting.__getitem__)
-        for _ in range(1 if len(others) == _MOST_OTHERS else 3):
-            yield from offer(others, lambda: some(5) | wild & some(2), lambda _: 0)
+        for _ in range(_SWEEPS_IF_SMALL if self._is_small else 1):
+            yield from offer(others, lambda: some(5) | wild & some(2) | eager & some(1), lambda _: eager)
             yield from self._wait(many, waiting.__getitem__, for_all=True)
             undoing = self._undoing(many)
             again = [*moves, *chance.sample(undoing, min(len(undoing), _MOST_OTHERS // 2))]
             yield from offer(
-                chance.sample(again, len(again)), lambda: some(2) & ~patient | some(3), waiting.__getitem__
+                chance.sample(again, len(again)),
+                lambda: some(2) & ~patient | some(3) | eager & some(1),
+                waiting.__getitem__,
             )
             others = chance.sample(others, len(others))
         yield from self._wait(many, many.everywhere, for_all=True)
