@@ -45,9 +45,10 @@ def single_line_deadlocks(railway: Railway, proof: Proof, deadline: Deadline) ->
         for one, other in pairs
     ]
     answers = prove(
-        replace(machine, actions=actions, properties=asked, guesses=proof.invariant),
+        replace(machine, actions=actions, properties=asked, guesses=[]),
         deadline.within(_SECONDS),
         is_aside=True,
+        restricts=proof,
     )
     if answers.stopped == "interrupted":
         raise KeyboardInterrupt

@@ -66,9 +66,11 @@ class GuessWork:
         if induction.breaches and self._has_suggestions:
             self._leads = Leads(machine, induction.breaches, self._suspected)
         searches, since = 0, self._deadline.spent
+        # A few guesses fall in most correct stations. Without an error to go by, only those that follow them count.
+        harmless = 0 if self._suspected else len(induction.dropped)
         while not induction.is_settled:
             is_costly = self._deadline.spent - since > effort.of_a_proof // 8 * 8**searches
-            is_wide = not searches and len(induction.dropped) * len(machine.actions) > _PATIENCE
+            is_wide = not searches and (len(induction.dropped) - harmless) * len(machine.actions) > _PATIENCE
             if self._leads and induction.breaches and (is_costly or is_wide) and not (searches and verdicts.is_faulty):
                 with effort.share(1 / 2):
                     self._search(induction, self._leads)

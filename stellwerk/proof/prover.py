@@ -50,15 +50,19 @@ def prove(
     is_aside: bool = False,
     patience: float = PATIENCE,
     suspected: Sequence[Sequence[str]] = (),
+    restricts: Proof | None = None,
 ) -> Proof:
     """Decide as much as the deadline allows, or stop at the `first_fault`. Ctrl-C ends the work like the deadline.
 
     Once a fault is known, the other properties get the work of `patience` proofs.
     In a large machine, a question that `is_aside` from safety gets one round of each method.
     A fault is looked for first among the suggested runs of each group of `suspected` subjects.
+    If the machine only `restricts` one that has a proof, by further locks, that invariant holds here too.
     """
     patience = 0 if first_fault else inf if machine.at_rest else patience
     prover = _Prover(machine, Effort(machine, deadline, patience), progress)
+    if restricts:
+        prover.verdicts.invariant.known.extend(restricts.invariant)
     stopped: Literal["", "timeout", "interrupted"] = ""
     unrest: list[Unrest] = []
     try:

@@ -70,7 +70,7 @@ def _guess_slide(box: MechanicalInterlocking, slide: OverrunState) -> None:
         if road.authority.post == post or all(passage.piece not in pieces for passage in road.path)
     }
     for lever in dict.fromkeys(road.permit.name for road in box.roads if road.permit.name not in free):
-        for armed in ([slide.rolling], *arriving, *([variable] for variable in slid)):
+        for armed in ([slide.rolling], *arriving, *([variable] for variable in slid if _can_hold_levers(box))):
             guess([*armed, box.frame.reversed[lever]])
     for piece in sorted(pieces):
         for due in arriving:

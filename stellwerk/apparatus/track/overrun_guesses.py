@@ -71,7 +71,8 @@ def _rest_of_berth(topology: Topology, path: Path) -> Path:
     if not path or not topology.is_plain(path[-1].piece):
         return ()
     run = topology.plain_run(path[-1].entry)
-    return run[1:] if topology.is_berth(topology.approach_to(topology.ahead(run[-1]))) else ()
+    approach = topology.approach_to(topology.ahead(run[-1]))
+    return run[1:] if path[-1] in approach and topology.is_berth(approach) else ()
 
 
 def _guess_threats(railway: Railway, threats: Mapping[str, Sequence[tuple[Port, Passage, Cube]]]) -> None:
