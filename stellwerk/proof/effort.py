@@ -9,7 +9,7 @@ from stellwerk.solver.sat import Deadline, OutOfWork
 # What a process spends on starting up, and on reading and building each action. A unit is about a microsecond.
 _START = 450_000
 _AN_ACTION = 60
-_MOST_FOR_PATIENCE = 18_000_000
+_MOST_FOR_PATIENCE = 23_000_000
 
 
 class Effort:

@@ -22,6 +22,7 @@ from stellwerk.solver.logic import TRUE, Logic
 from stellwerk.solver.sat import Deadline
 
 _BATCH = 900
+_FEW_PAIRS = 3
 _GOALS_IN_A_BATCH = 200
 _WORK_FOR_AN_ACTION = 50
 _WORK_FOR_A_GOAL = 200
@@ -135,6 +136,10 @@ def _ask(
         after = now.after([(TRUE, action)], clauses.variables_of(numbers).__contains__)
         after |= {-variable: -literal for variable, literal in after.items()}
         failing = {n: [-(after.get(literal) or now[literal]) for literal in clauses.all[n]] for n in numbers}
+        # One question settles all the pairs of which the action fixes one half. For longer clauses that costs more.
+        pairs = {n: false for n, false in failing.items() if len(false) == 2 and TRUE in false and n not in broken}
+        if len(pairs) > _FEW_PAIRS and not _may_break(logic, allowed, pairs.values()):
+            failing = {number: false for number, false in failing.items() if number not in pairs}
         for number, false in failing.items():
             if number not in broken and len(breaches) != most_answers and logic.solve((allowed, *false)):
                 holds = logic.model()
@@ -145,6 +150,14 @@ def _ask(
         # The solver may now forget this action.
         logic.require((-allowed,))
     return broken, breaches
+
+
+def _may_break(logic: Logic, allowed: int, failures: Iterable[Sequence[int]]) -> bool:
+    asking = logic.new_variable()
+    logic.require((-asking, *map(logic.all_of, failures)))
+    answer = logic.solve((allowed, asking))
+    logic.require((-asking,))
+    return answer is not False
 
 
 class Invariant:

@@ -14,8 +14,8 @@ from stellwerk.proof.cone_of_influence import Cone, narrowed
 from stellwerk.proof.effort import Effort
 from stellwerk.proof.guess_work import GuessWork
 from stellwerk.proof.lanes.causal_order import CausalOrder
+from stellwerk.proof.lanes.sampled_guesses import sampled_guesses
 from stellwerk.proof.pdr import Pdr
-from stellwerk.proof.random_runs import sampled_guesses
 from stellwerk.proof.settling.methods import SettlingMethods
 from stellwerk.proof.settling.unrest import Unrest
 from stellwerk.proof.shortening import Shortener
@@ -26,6 +26,7 @@ from stellwerk.solver.sat import Deadline, OutOfTime, OutOfWork
 __all__ = ["PATIENCE", "Outcome", "Proof", "Verdict", "prove"]
 
 _FIRST_PART = 500
+_NARROW_PART = 100
 _SAMPLED_VARIABLES = 300
 # With more actions than this, one question about a part takes as long as the whole proof of a correct station.
 _LARGE = 1_000
@@ -126,13 +127,20 @@ class _Prover:
                 work.swarm(verdicts.outcomes, outcomes[0].property.cases, 1_000 if verdicts.is_faulty else 1 << round_)
             with self._effort.share(1 / 3):
                 self._search(part, outcomes, round_)
+            if round_ in (1, 2) and verdicts.open(outcomes):
+                self._guess_from_samples(part, verdicts.open(outcomes), is_narrow=round_ == 1)
+            self._pdr(part, outcomes, 150 * 4**round_)
             if round_:
                 self._search_narrowly(part, outcomes, round_)
-            if round_ == 2 and len(part.variables) <= _SAMPLED_VARIABLES and verdicts.open(outcomes):
-                self._report("guessing invariants")
-                sampled = sampled_guesses(self._machine, part, self._deadline)
-                verdicts.exclude([*self._machine.guesses, *sampled], verdicts.open(outcomes))
-            self._pdr(part, outcomes, 150 * 4**round_)
+
+    def _guess_from_samples(self, part: Cone, outcomes: Sequence[Outcome], is_narrow: bool) -> None:
+        """Most of the work is in checking the guesses, so at first they speak only of what lies nearest."""
+        cases = [case for outcome in outcomes for case in outcome.property.cases]
+        variables = (self._dependencies.around(cases, _NARROW_PART) if is_narrow else part).variables
+        if len(variables) <= _SAMPLED_VARIABLES:
+            self._report("guessing invariants")
+            sampled = sampled_guesses(self._machine, part, variables, self._deadline)
+            self.verdicts.exclude(sampled if is_narrow else [*self._machine.guesses, *sampled], outcomes)
 
     def shorten(self, insists: Callable[[Property], bool]) -> None:
         """Shortens each trace that must be the shortest; then the shortest counterexample of each sort, which is the

@@ -1,15 +1,10 @@
-"""Random runs: they refute many wrong guesses at once, and suggest new ones for a small machine."""
+"""Random runs: they refute many wrong guesses at once."""
 
 import random
 from collections.abc import Iterable, Sequence
 
-from stellwerk.machine.transition_system import Action, Clause, Machine
-from stellwerk.proof.cone_of_influence import Cone
+from stellwerk.machine.transition_system import Action, Clause
 from stellwerk.runtime.state import State
-from stellwerk.solver.sat import Deadline
-
-_RUNS = 40
-_PASSES = 30
 
 
 class Samples(dict[int, int]):
@@ -40,22 +35,3 @@ def random_run(state: State, actions: Sequence[Action], passes: int, chance: ran
                 state.apply(action)
                 seen.append(state.save())
     return seen
-
-
-def sampled_guesses(machine: Machine, part: Cone, deadline: Deadline) -> list[Clause]:
-    """Guesses that literals which random runs never show together can never hold together."""
-    chance, actions = random.Random(0), [machine.actions[index] for index in part.actions]
-    states = []
-    for _ in range(_RUNS):
-        deadline.check()
-        deadline.spend(2 * _PASSES * len(actions))
-        states += random_run(State(machine), actions, _PASSES, chance)
-    samples = Samples(states)
-    literals = [sign * variable for variable in sorted(part.variables) for sign in (1, -1)]
-    shown = [literal for literal in literals if samples[literal]]
-    return [(-literal,) for literal in literals if not samples[literal]] + [
-        (-one, -other)
-        for index, one in enumerate(shown)
-        for other in shown[:index]
-        if other != -one and not samples[one] & samples[other]
-    ]

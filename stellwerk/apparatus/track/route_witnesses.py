@@ -42,5 +42,9 @@ def add_witness(railway: Railway, trains: Trains, drivers: Drivers, plan: RouteP
         start[:0] = [railway.controls.closing[name] for name in standing_on if name in railway.controls.closing]
     run = [trains.advancing[passage, signal] for passage, signal in zip(plan.path, signals, strict=True)]
     setting = railway.controls.setting.get(route.name, ())
+    if taken and railway.station.is_mechanical and not setting:
+        # No lever moves were found that set it, so the locking may well forbid it.
+        railway.builder.guess([railway.authorities.first_of[route.name].given])
+        railway.builder.guess([taken])
     # In a lever frame, the moves that set the route also close the gates that the train starts on.
     prop.suggestion = (*setting, *start, *run) if railway.station.is_mechanical else (*start, *setting, *run)
