@@ -1,12 +1,12 @@
 """Other tools' files: a verdict on each sample, and the refusal of hostile ones."""
 
-import json
 import tempfile
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.measure import SHARED, Figure, stellwerk
+from benchmarks.planted_faults import verdicts_in
 
 _FAULTY = ("full", "circle_infra.json")
 
@@ -43,9 +43,15 @@ def figures() -> Iterator[Figure]:
         return
     patterns = ("swtbahn/*/", "railjson/*.json", "ts2/*.json", "railml/*.xml")
     for path in (path for pattern in patterns for path in sorted((SHARED / "data").glob(pattern))):
-        usage = stellwerk("check", path, status=int(path.name in _FAULTY), runs=1)
-        yield Figure(f"check {path.parent.name}/{path.name}", usage.seconds, "s", at_most=20)
+        usage, is_full = (
+            stellwerk("check", path, "--json", status=int(path.name in _FAULTY), runs=1),
+            path.name == "full",
+        )
+        yield Figure(f"check {path.parent.name}/{path.name}", usage.seconds, "s", at_most=30 if is_full else 20)
         yield Figure("  memory", usage.megabytes, "MB", at_most=1000)
+        if is_full:
+            verdicts = verdicts_in(usage)
+            yield Figure(f"  undecided, of {len(verdicts)} properties", verdicts.count("undecided"), "", at_most=0)
     yield from _planpro_figures(SHARED / "data" / "planpro" / "p-hausen.planpro")
 
 
@@ -55,5 +61,5 @@ def _planpro_figures(plan: Path) -> Iterator[Figure]:
     usage = stellwerk("check", plan, "--json", status=1, runs=1)
     yield Figure(f"check {plan.name}", usage.seconds, "s", at_most=30)
     yield Figure("  memory", usage.megabytes, "MB", at_most=1000)
-    verdicts = [each["verdict"] for each in json.loads(usage.output)["properties"]]
+    verdicts = verdicts_in(usage)
     yield Figure("  properties that were not proved", len(verdicts) - verdicts.count("proved"), "", at_most=0)

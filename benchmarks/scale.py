@@ -1,7 +1,6 @@
 """A thousand routes: lines of passing stations from the generator beside the checkout, and a dense throat."""
 
 import json
-import random
 import shutil
 import statistics
 import sys
@@ -10,11 +9,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.measure import SHARED, Figure, process, stellwerk
+from benchmarks.planted_faults import with_points_changed
+from benchmarks.release_1 import release_1, unpack_release_1
 from benchmarks.throat import throat
 
 _GENERATOR = SHARED / "tools" / "railjson_line.py"
 _FAULTS = 12
-_OTHER_WAY = {"A_B1": "A_B2", "A_B2": "A_B1"}
 
 
 def figures() -> Iterator[Figure]:
@@ -27,6 +27,7 @@ def figures() -> Iterator[Figure]:
         )
         if _GENERATOR.exists():
             yield from _lines(folder)
+            yield from _beside_release_1(folder)
             yield from _beside_abc(folder)
         else:
             print(f"skipped: {_GENERATOR} is absent")
@@ -49,7 +50,7 @@ def _lines(folder: Path) -> Iterator[Figure]:
     yield Figure(
         "routes --generate, 25 x 10", stellwerk("routes", "--generate", "--json", line).seconds, "s", at_most=2
     )
-    times = [_time_to_a_trace(_with_a_fault(line, seed)) for seed in range(_FAULTS)]
+    times = [_time_to_a_trace(with_points_changed(line, seed)) for seed in range(_FAULTS)]
     yield Figure(f"check 25 x 10 with a planted fault, the median of {_FAULTS}", statistics.median(times), "s")
     yield Figure("  the slowest", max(times), "s", at_most=15)
     certificate = folder / "certificate.json"
@@ -57,25 +58,27 @@ def _lines(folder: Path) -> Iterator[Figure]:
     yield Figure("certify 25 x 10", stellwerk("certify", line, certificate, runs=1).seconds, "s")
 
 
+def _beside_release_1(folder: Path) -> Iterator[Figure]:
+    """The two take turns, so that both meet the same load."""
+    tree = unpack_release_1(folder)
+    for stations, turns in ((50, 3), (250, 1)):
+        line, ours, theirs = _line(folder, stations, 10), [], []
+        for _ in range(turns):
+            ours.append(stellwerk("check", line, runs=1))
+            theirs += [release_1(tree, "check", line).seconds] if tree else []
+        seconds = statistics.median(usage.seconds for usage in ours)
+        yield Figure(f"check {stations} x 10 ({40 * stations + 2:,} routes)", seconds, "s")
+        yield Figure("  memory", max(usage.megabytes for usage in ours), "MB", at_most=1000)
+        if theirs:
+            yield Figure("  release 1", statistics.median(theirs), "s")
+            yield Figure("  faster than that", statistics.median(theirs) / seconds, "times", at_least=1.5)
+
+
 def _time_to_a_trace(faulty: Path) -> float:
     usage = stellwerk("check", "--json", faulty, status=1, runs=1)
     if not any(prop["verdict"] == "violated" and prop["trace"] for prop in json.loads(usage.output)["properties"]):
         raise SystemExit("the planted fault has no trace")
     return usage.seconds
-
-
-def _with_a_fault(line: Path, seed: int) -> Path:
-    """A route has one of its points left out if the seed is odd, and else the wrong way."""
-    document, chance = json.loads(line.read_text()), random.Random(seed)
-    positions = chance.choice([found for route in document["routes"] if (found := route["switches_directions"])])
-    switch = chance.choice([name for name, position in positions.items() if position in _OTHER_WAY])
-    if seed % 2:
-        del positions[switch]
-    else:
-        positions[switch] = _OTHER_WAY[positions[switch]]
-    path = line.with_name("faulty.json")
-    path.write_text(json.dumps(document))
-    return path
 
 
 def _beside_abc(folder: Path) -> Iterator[Figure]:

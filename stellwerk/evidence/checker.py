@@ -1,4 +1,4 @@
-"""Checks a certificate against a machine, with python-sat."""
+"""Checks a certificate against a machine, with CaDiCaL, which shares no code with the prover's MiniSat."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -49,7 +49,7 @@ class _Invariant:
         # The solver's variables are numbered without gaps, or it would make room for the whole circuit.
         local = {node: number for number, node in enumerate(sorted(cone | self._leaves(numbers) | {TRUE}), 1)}
         local |= {-node: -number for node, number in local.items()}
-        with Solver(name="glucose4") as solver:
+        with Solver(name="cadical153") as solver:
             solver.add_clause([local[TRUE]])
             for number in sorted(numbers):
                 solver.add_clause([local[node] for node in self._clauses[number]])
