@@ -87,10 +87,11 @@ def is_inductive(machine, clauses):
     return satisfied(machine.initially_true) and all(map(satisfied, afters))
 
 
-@given(machines(), st.sampled_from([1, 600]))
-def test_verdicts_and_lengths_equal_exhaustive_search(machine, batch):
+@given(machines(), st.sampled_from([1, 600]), st.sampled_from([0, 3]))
+def test_verdicts_and_lengths_equal_exhaustive_search(machine, batch, few_pairs):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(induction, "_BATCH", batch)
+        patch.setattr(induction, "_FEW_PAIRS", few_pairs)
         proof = prove(machine, Deadline(60), lambda _: True)
     assert is_inductive(machine, proof.invariant)
     for outcome in proof.outcomes:
