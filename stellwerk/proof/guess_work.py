@@ -76,7 +76,7 @@ class GuessWork:
                     self._search(induction, self._leads)
                 searches, since = searches + 1, self._deadline.spent
             self._report("checking invariants")
-            induction.next_round()
+            induction.next_round(may_be_last=len(induction.dropped) == harmless and self._has_suggestions)
         verdicts.exclude_after(induction, verdicts.open())
         if self._leads and self._open_hazards() and not (searches and verdicts.is_faulty):
             self._search_leads(self._leads)
@@ -142,7 +142,13 @@ class GuessWork:
 
     def _cases_in(self, lead: Lead) -> dict[Outcome, list[Case]]:
         self._deadline.spend(100 * len(lead.part.actions) + 10 * len(self._machine.properties))
-        cases = {o: list(filter(lead.possible.reaches, o.property.cases)) for o in self._open_hazards()}
+        within, actions = {None, *lead.part.actions}, self._machine.actions
+
+        def is_near(case: Case) -> bool:
+            """An action with no effects is an accident, and so in no part."""
+            return (case.action in within or not actions[case.action or 0].effects) and lead.possible.reaches(case)
+
+        cases = {outcome: list(filter(is_near, outcome.property.cases)) for outcome in self._open_hazards()}
         return {outcome: some for outcome, some in cases.items() if some}
 
     def _shorten_in(

@@ -75,10 +75,15 @@ class Induction:
     def is_settled(self) -> bool:
         return not self._unchecked
 
-    def next_round(self, most_answers: int | None = None) -> None:
-        """A batch that has broken guesses `most_answers` times is left for the next round."""
+    def next_round(self, most_answers: int | None = None, may_be_last: bool = False) -> None:
+        """A batch that has broken guesses `most_answers` times is left for the next round.
+
+        If it `may_be_last`, and the actions that touch a fallen guess are much of the work, whole batches are checked.
+        """
         self._deadline.spend(0)
-        asked = self._touched or {batch: self._batches[batch] for batch in sorted(self._unchecked)}
+        asked = {batch: self._batches[batch] for batch in sorted(self._unchecked)}
+        if self._touched and not (may_be_last and 3 * self._size(self._touched) > self._size(asked)):
+            asked = self._touched
         found = map_on_two_cores(lambda batch: self._broken_by(batch, asked[batch], most_answers), list(asked))
         self._unchecked -= {batch for batch, actions in asked.items() if len(actions) == len(self._batches[batch])}
         self.breaches = [breach for answer in found for breach in answer.breaches]
@@ -86,6 +91,10 @@ class Induction:
         if broken := set[int]().union(*[answer.broken for answer in found]):
             self._drop(broken)
         self._deadline.spent += sum(answer.work for answer in found)
+
+    def _size(self, asked: Mapping[int, Sequence[int]]) -> int:
+        actions = (self._machine.actions[index] for some in asked.values() for index in some)
+        return sum(len(action.locks) + len(action.effects) for action in actions)
 
     def _drop(self, broken: set[int]) -> None:
         clauses = self.clauses

@@ -36,9 +36,11 @@ def add_flank_hazards(railway: Railway) -> None:
             if builder.machine.gates.keys().isdisjoint(map(abs, protected)):
                 builder.guess((*situation, *watched.tag, *way), protected)
     for (where, routes), tag in railway.flanks.tags.items():
+        # An overlap outlasts its route, and a shunting move may be signalled to the same post meanwhile.
+        is_main = () if isinstance(where, Passage) else railway.classes.not_shunting(where)
         for route in railway.flanks.routes_over[where]:
             for cube in railway.controls.keeping(route, where if isinstance(where, Passage) else None):
-                builder.guess(cube, [tag if route in routes else -tag])
+                builder.guess((*cube, *is_main), [tag if route in routes else -tag])
 
 
 def _situations(railway: Railway, watched: Watched) -> list[Cube]:
