@@ -183,6 +183,9 @@ def _guess_classes(setting: RouteSetting, post: Port, not_shunting: int, overlap
     """The route that is locked towards a signal is the one whose class was recorded there."""
     topology, guess = setting.railway.topology, setting.railway.builder.guess
     arrivals = topology.arrivals_at(post)
+    # A shunting route has no overlap, and may share the last hold of a main route that has one.
+    for last in dict.fromkeys(hold for overlap in overlaps for hold in overlap.after):
+        guess([last.variable, not_shunting], [overlap.variable for overlap in overlaps if last in overlap.after])
     for step in arrivals if setting.holds.leaves_conflicts_out else ():
         main = (hold for row in setting.rows if row.plan.move_class == MAIN for hold in row.holds)
         over = dict.fromkeys(hold.variable for hold in main if step in hold.stage.path and not hold.is_overlap)
