@@ -13,7 +13,7 @@ from benchmarks.ordinary_stations import ordinary_station
 from benchmarks.planted_faults import is_explained, verdicts_in, with_an_entry_changed, with_points_changed
 from stellwerk.formats.stw.writer import as_stw
 
-_SEEDS = range(2000, 2100)
+_SEEDS = range(3000, 3100)
 _THROAT = SHARED / "tools" / "railjson_throat.py"
 _TIMEOUT = "30"
 
@@ -58,7 +58,7 @@ def _throat(path: Path) -> Iterator[Figure]:
         return
     path.write_text(process(sys.executable, _THROAT, "8", "10", runs=1).output)
     clean = stellwerk("check", path, "--json").seconds
-    faulty = [_check(with_points_changed(path, seed, longest=seed < 102)) for seed in range(100, 106)]
+    faulty = [_check(with_points_changed(path, seed, longest=seed < 202)) for seed in range(200, 206)]
     yield Figure("check a throat of 996 routes", clean, "s")
     untraced = sum(not is_explained(usage) or "violated" not in verdicts_in(usage) for usage in faulty)
     yield Figure(f"  with points wrong or missing: no trace, of {len(faulty)}", untraced, "", at_most=0)

@@ -10,6 +10,7 @@ from stellwerk.proof.cone_of_influence import Cone
 from stellwerk.proof.lanes.breaches import Breach
 from stellwerk.proof.lanes.causal_order import awaited_by
 from stellwerk.proof.possible_states import PossibleStates
+from stellwerk.proof.two_cores import map_on_two_cores
 from stellwerk.runtime.state import State
 
 _Run = tuple[int, ...]
@@ -17,6 +18,7 @@ _Run = tuple[int, ...]
 BREACHES = 3
 _COMPANIONS = (0, 3, 10)
 _NAMED = 3
+_MANY_RUNS = 400
 
 
 class Lead(NamedTuple):
@@ -69,11 +71,15 @@ class _Suggestions:
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
         runs = dict.fromkeys(prop.suggestion for prop in machine.properties if prop.suggestion)
-        state, self._made = State(machine), dict[_Run, set[int]]()
+        state = State(machine)
         start = state.save()
-        for run in runs:
+
+        def made_by(run: _Run) -> list[int]:
             state.load(start)
-            self._made[run] = {literal for index in run for literal in state.apply(machine.actions[index])}
+            return [literal for index in run for literal in state.apply(machine.actions[index])]
+
+        made = map_on_two_cores(made_by, list(runs)) if len(runs) > _MANY_RUNS else map(made_by, runs)
+        self._made = dict(zip(runs, map(set, made), strict=True))
         self._making: dict[int, list[_Run]] = defaultdict(list)
         for run in sorted(runs, key=len):
             for literal in self._made[run]:

@@ -58,7 +58,9 @@ class Effort:
                 self.deadline.most_work = self._end if outer is None else outer
 
     def allow_shortening(self, without_limit: bool = False) -> None:
-        self.deadline.most_work = None if without_limit else self.deadline.spent + self._allowed() * 2 // 5
+        """It also gets what the search has left unused."""
+        most = max(self.deadline.spent, self._end) + self._allowed() * 2 // 5
+        self.deadline.most_work = None if without_limit else most
 
     def _allowed(self) -> int:
         once = self.of_a_proof

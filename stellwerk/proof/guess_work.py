@@ -122,10 +122,9 @@ class GuessWork:
     def _search_leads(self, leads: Leads) -> None:
         """Random runs cost far less than the solver, so they try every lead first."""
         self._unswarmed = self._unswarmed or leads.smallest_first(_SWARMED_LEADS)
-        for lead in islice(self._unswarmed, _SWARMED_LEADS):
-            if self._swarm_in(lead, _GENERATIONS_IN_A_LEAD):
-                return
-        self._follow(islice(leads.parts, BREACHES))
+        some = islice(self._unswarmed, _SWARMED_LEADS)
+        if not any(self._swarm_in(lead, _GENERATIONS_IN_A_LEAD) for lead in some):
+            self._follow(islice(leads.parts, BREACHES))
 
     def _swarm_in(self, lead: Lead, generations: int) -> bool:
         self._report("searching where an invariant fails")
@@ -136,7 +135,12 @@ class GuessWork:
         for _ in range(generations):
             swarm.fly(list(cases))
             if found := [outcome for outcome in cases if outcome.trace]:
-                self._shorten_in(lead, BoundedSearch(self._machine, lead.part, self._deadline), cases, found)
+                # The solver finds the accidents that need more steps, and finds them by shorter runs.
+                search = BoundedSearch(self._machine, lead.part, self._deadline)
+                with self._effort.share(1 / 3):
+                    search.deepen(_SWEEPS - 1, is_ordered=True)
+                    self._reach_each(search, cases, found)
+                self._shorten_in(lead, search, cases, found)
                 return True
         return False
 
@@ -156,7 +160,6 @@ class GuessWork:
     ) -> None:
         self._faulty_actions.update(lead.part.actions)
         with self._effort.share(1 / 2):
-            search.deepen(search.sweeps or _SWEEPS - 1, is_ordered=True)
             for outcome in shortest_of_each_sort(found):
                 if run := search.shorter(cases[outcome], len(outcome.run or ()), 1)[1]:
                     self._verdicts.reach(outcome, run)

@@ -32,7 +32,7 @@ BOX = [
     (", G1-8+", "", "points G|derailer Trap|G3-|signal UL|signal In"),
     (", G3-G1+", "", "points G|derailer Trap|G3-|signal UL|signal In"),
     ("works US" + WAIVER, "works US", "points G stay reverse to protect the flank"),
-    ("assume signalman waits", "", "bolted|level crossing|flank|under a train"),
+    ("assume signalman waits", "", "bolted|level crossing|flank|under a train|runs through"),
 ]
 
 

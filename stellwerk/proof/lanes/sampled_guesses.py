@@ -41,5 +41,6 @@ def _samples(machine: Machine, part: Cone, literals: list[int], deadline: Deadli
                 offered &= busy | chance.getrandbits(_LANES) & chance.getrandbits(_LANES)
             states.take(index, offered)
         samples = {literal: earlier << _LANES | states[literal] for literal, earlier in samples.items()}
-    deadline.spend(states.work)
+        deadline.spend(states.work + len(literals))
+        states.work = 0
     return samples
