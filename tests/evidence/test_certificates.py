@@ -36,7 +36,7 @@ def test_a_changed_station_is_rejected_even_with_its_hash_forged(cli, certified,
     write("s.stw", changed)
     ran = cli("certify", "s.stw", "c.json")
     assert (ran.status, "of another station" in ran.out) == (1, True)
-    write("c.json", json.dumps(certificate | {"sha256": _digest(tmp_path / "s.stw")}))
+    write("c.json", json.dumps(certificate | {"sha256": _digest(stellwerk.load(tmp_path / "s.stw"), None)}))
     ran = cli("certify", "s.stw", "c.json")
     assert (ran.status, "not shown that the invariant still holds" in ran.out) == (1, True)
 

@@ -63,7 +63,7 @@ def test_a_certificate_is_accepted_and_does_not_fit_the_twin(cli, write, name):
     answer = cli("certify", good, certificate, "--json").json
     assert (answer["accepted"], answer["migrated"]) == (True, False)
     # With the twin's own hash, only the logic can reject it.
-    write("c.json", certificate.read_text().replace(_digest(good), _digest(twin)))
+    write("c.json", certificate.read_text().replace(*(_digest(stellwerk.load(path), None) for path in (good, twin))))
     answer = cli("certify", twin, certificate, "--json").json
     assert (answer["accepted"], "another station" in answer["objections"][0]) == (False, False)
 
