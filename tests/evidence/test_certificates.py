@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from proof.test_prover import distance, is_inductive, machines
 
+import stellwerk
 from stellwerk.api.certifying import _digest
 from stellwerk.evidence.checker import objections
 from stellwerk.proof.prover import prove
