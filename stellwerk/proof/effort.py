@@ -9,7 +9,7 @@ from stellwerk.solver.sat import Deadline, OutOfWork
 # What a process spends on starting up, and on reading and building each action. A unit is about a microsecond.
 _START = 450_000
 _AN_ACTION = 60
-_MOST_FOR_PATIENCE = 18_000_000
+_MOST_FOR_PATIENCE = 23_000_000
 
 
 class Effort:
@@ -58,7 +58,9 @@ class Effort:
                 self.deadline.most_work = self._end if outer is None else outer
 
     def allow_shortening(self, without_limit: bool = False) -> None:
-        self.deadline.most_work = None if without_limit else self.deadline.spent + self._allowed() * 2 // 5
+        """It also gets what the search has left unused."""
+        most = max(self.deadline.spent, self._end) + self._allowed() * 2 // 5
+        self.deadline.most_work = None if without_limit else most
 
     def _allowed(self) -> int:
         once = self.of_a_proof

@@ -66,15 +66,17 @@ class GuessWork:
         if induction.breaches and self._has_suggestions:
             self._leads = Leads(machine, induction.breaches, self._suspected)
         searches, since = 0, self._deadline.spent
+        # A few guesses fall in most correct stations. Without an error to go by, only those that follow them count.
+        harmless = 0 if self._suspected else len(induction.dropped)
         while not induction.is_settled:
             is_costly = self._deadline.spent - since > effort.of_a_proof // 8 * 8**searches
-            is_wide = not searches and len(induction.dropped) * len(machine.actions) > _PATIENCE
+            is_wide = not searches and (len(induction.dropped) - harmless) * len(machine.actions) > _PATIENCE
             if self._leads and induction.breaches and (is_costly or is_wide) and not (searches and verdicts.is_faulty):
                 with effort.share(1 / 2):
                     self._search(induction, self._leads)
                 searches, since = searches + 1, self._deadline.spent
             self._report("checking invariants")
-            induction.next_round()
+            induction.next_round(may_be_last=len(induction.dropped) == harmless and self._has_suggestions)
         verdicts.exclude_after(induction, verdicts.open())
         if self._leads and self._open_hazards() and not (searches and verdicts.is_faulty):
             self._search_leads(self._leads)
@@ -120,10 +122,9 @@ class GuessWork:
     def _search_leads(self, leads: Leads) -> None:
         """Random runs cost far less than the solver, so they try every lead first."""
         self._unswarmed = self._unswarmed or leads.smallest_first(_SWARMED_LEADS)
-        for lead in islice(self._unswarmed, _SWARMED_LEADS):
-            if self._swarm_in(lead, _GENERATIONS_IN_A_LEAD):
-                return
-        self._follow(islice(leads.parts, BREACHES))
+        some = islice(self._unswarmed, _SWARMED_LEADS)
+        if not any(self._swarm_in(lead, _GENERATIONS_IN_A_LEAD) for lead in some):
+            self._follow(islice(leads.parts, BREACHES))
 
     def _swarm_in(self, lead: Lead, generations: int) -> bool:
         self._report("searching where an invariant fails")
@@ -134,13 +135,24 @@ class GuessWork:
         for _ in range(generations):
             swarm.fly(list(cases))
             if found := [outcome for outcome in cases if outcome.trace]:
-                self._shorten_in(lead, BoundedSearch(self._machine, lead.part, self._deadline), cases, found)
+                # The solver finds the accidents that need more steps, and finds them by shorter runs.
+                search = BoundedSearch(self._machine, lead.part, self._deadline)
+                with self._effort.share(1 / 3):
+                    search.deepen(_SWEEPS - 1, is_ordered=True)
+                    self._reach_each(search, cases, found)
+                self._shorten_in(lead, search, cases, found)
                 return True
         return False
 
     def _cases_in(self, lead: Lead) -> dict[Outcome, list[Case]]:
         self._deadline.spend(100 * len(lead.part.actions) + 10 * len(self._machine.properties))
-        cases = {o: list(filter(lead.possible.reaches, o.property.cases)) for o in self._open_hazards()}
+        within, actions = {None, *lead.part.actions}, self._machine.actions
+
+        def is_near(case: Case) -> bool:
+            """An action with no effects is an accident, and so in no part."""
+            return (case.action in within or not actions[case.action or 0].effects) and lead.possible.reaches(case)
+
+        cases = {outcome: list(filter(is_near, outcome.property.cases)) for outcome in self._open_hazards()}
         return {outcome: some for outcome, some in cases.items() if some}
 
     def _shorten_in(
@@ -148,7 +160,6 @@ class GuessWork:
     ) -> None:
         self._faulty_actions.update(lead.part.actions)
         with self._effort.share(1 / 2):
-            search.deepen(search.sweeps or _SWEEPS - 1, is_ordered=True)
             for outcome in shortest_of_each_sort(found):
                 if run := search.shorter(cases[outcome], len(outcome.run or ()), 1)[1]:
                     self._verdicts.reach(outcome, run)

@@ -22,6 +22,7 @@ from stellwerk.solver.logic import TRUE, Logic
 from stellwerk.solver.sat import Deadline
 
 _BATCH = 900
+_FEW_PAIRS = 3
 _GOALS_IN_A_BATCH = 200
 _WORK_FOR_AN_ACTION = 50
 _WORK_FOR_A_GOAL = 200
@@ -74,10 +75,15 @@ class Induction:
     def is_settled(self) -> bool:
         return not self._unchecked
 
-    def next_round(self, most_answers: int | None = None) -> None:
-        """A batch that has broken guesses `most_answers` times is left for the next round."""
+    def next_round(self, most_answers: int | None = None, may_be_last: bool = False) -> None:
+        """A batch that has broken guesses `most_answers` times is left for the next round.
+
+        If it `may_be_last`, and the actions that touch a fallen guess are much of the work, whole batches are checked.
+        """
         self._deadline.spend(0)
-        asked = self._touched or {batch: self._batches[batch] for batch in sorted(self._unchecked)}
+        asked = {batch: self._batches[batch] for batch in sorted(self._unchecked)}
+        if self._touched and not (may_be_last and 3 * self._size(self._touched) > self._size(asked)):
+            asked = self._touched
         found = map_on_two_cores(lambda batch: self._broken_by(batch, asked[batch], most_answers), list(asked))
         self._unchecked -= {batch for batch, actions in asked.items() if len(actions) == len(self._batches[batch])}
         self.breaches = [breach for answer in found for breach in answer.breaches]
@@ -85,6 +91,10 @@ class Induction:
         if broken := set[int]().union(*[answer.broken for answer in found]):
             self._drop(broken)
         self._deadline.spent += sum(answer.work for answer in found)
+
+    def _size(self, asked: Mapping[int, Sequence[int]]) -> int:
+        actions = (self._machine.actions[index] for some in asked.values() for index in some)
+        return sum(len(action.locks) + len(action.effects) for action in actions)
 
     def _drop(self, broken: set[int]) -> None:
         clauses = self.clauses
@@ -135,6 +145,10 @@ def _ask(
         after = now.after([(TRUE, action)], clauses.variables_of(numbers).__contains__)
         after |= {-variable: -literal for variable, literal in after.items()}
         failing = {n: [-(after.get(literal) or now[literal]) for literal in clauses.all[n]] for n in numbers}
+        # One question settles all the pairs of which the action fixes one half. For longer clauses that costs more.
+        pairs = {n: false for n, false in failing.items() if len(false) == 2 and TRUE in false and n not in broken}
+        if len(pairs) > _FEW_PAIRS and not _may_break(logic, allowed, pairs.values()):
+            failing = {number: false for number, false in failing.items() if number not in pairs}
         for number, false in failing.items():
             if number not in broken and len(breaches) != most_answers and logic.solve((allowed, *false)):
                 holds = logic.model()
@@ -145,6 +159,14 @@ def _ask(
         # The solver may now forget this action.
         logic.require((-allowed,))
     return broken, breaches
+
+
+def _may_break(logic: Logic, allowed: int, failures: Iterable[Sequence[int]]) -> bool:
+    asking = logic.new_variable()
+    logic.require((-asking, *map(logic.all_of, failures)))
+    answer = logic.solve((allowed, asking))
+    logic.require((-asking,))
+    return answer is not False
 
 
 class Invariant:

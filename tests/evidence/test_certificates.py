@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from proof.test_prover import distance, is_inductive, machines
 
+import stellwerk
 from stellwerk.api.certifying import _digest
 from stellwerk.evidence.checker import objections
 from stellwerk.proof.prover import prove
@@ -36,7 +37,7 @@ def test_a_changed_station_is_rejected_even_with_its_hash_forged(cli, certified,
     write("s.stw", changed)
     ran = cli("certify", "s.stw", "c.json")
     assert (ran.status, "of another station" in ran.out) == (1, True)
-    write("c.json", json.dumps(certificate | {"sha256": _digest(tmp_path / "s.stw")}))
+    write("c.json", json.dumps(certificate | {"sha256": _digest(stellwerk.load(tmp_path / "s.stw"), None)}))
     ran = cli("certify", "s.stw", "c.json")
     assert (ran.status, "not shown that the invariant still holds" in ran.out) == (1, True)
 
