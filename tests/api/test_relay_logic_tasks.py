@@ -152,6 +152,7 @@ def test_the_report_gives_each_path_of_contacts_a_line(cli, tmp_path):
     assert '<br><span class="quiet">1_L (' in (tmp_path / "r.html").read_text()
 
 
-def test_repair_says_that_it_cannot_mend_logic(cli):
-    ran = cli("repair", TWIN, "-o", "mended.stw")
-    assert (ran.status, "relay logic" in ran.err) == (2, True)
+@pytest.mark.parametrize(("file", "words"), [(TWIN, "relay logic"), (STATIONS / "hump.stw", "a hump")])
+def test_repair_says_what_it_cannot_mend(cli, file, words):
+    ran = cli("repair", file, "-o", "mended.stw")
+    assert (ran.status, words in ran.err) == (2, True)

@@ -62,7 +62,7 @@ def test_each_track_contact_cut_from_a_lock_is_caught(data):
     station = stellwerk.load(data / "Progman" / "progman.trk")
     locks = [points.free.relay for points in station.logic.points]
     cuts = [(change, cut) for change, _, cut in relay_mutants(station, locks) if re.search(r"\dT left out", change)]
-    assert len(cuts) >= 2 * len(locks)
+    assert len(cuts) == 10
     for change, cut in cuts[::3]:
         name = f"points {re.findall('[0-9]+', change)[0]} cannot be thrown while occupied"
         assert verdicts_on(cut, name)[name].verdict == "violated", change

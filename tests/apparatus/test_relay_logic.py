@@ -3,6 +3,7 @@
 import pytest
 
 import stellwerk
+from stellwerk.api.first_fault import verdict_of
 
 from helpers import STATIONS, play, replays, subjects, violated, violated_kinds
 from logic_samples import junction, loop, loop_text
@@ -40,7 +41,6 @@ def test_the_twin_differs_by_one_contact_and_is_decided_whole():
         ("LE_AS * 2_NK * East_T", "LE_AS * East_T", "signal ME is clear only for a locked route"),
         ("A_AS = (A_AS + West_T + ", "A_AS = (A_AS + West_T + East_T + ", "approach locking holds for signal A"),
         ("A_TE after 120 s = !A_AS * !A_RR * !A_H", "A_TE after 120 s = !A_AS", "approach locking holds for signal A"),
-        ("(A_US + 1_RK)", "true", "signals A and B are never clear over the same track"),
         ("A_US = (A_US + 1_T) * A_AS", "A_US = A_AS", "no signal clears against a train that has passed signal A"),
         ("* !A_X * 1_T", "* !A_X", "signal A does not clear again by itself behind a train"),
         ("ME_AS * 2_RK * East_T", "ME_AS * 2_RK * 2_NK * East_T", "signal LE can clear"),
@@ -59,7 +59,8 @@ def test_trains_collide_if_a_signal_ignores_its_track():
 
 
 def test_the_time_release_is_taken_on_trust():
-    assert "approach-locking" in violated_kinds(stellwerk.check(loop(), without=["approach-timer"]))
+    station = loop(("possible track", "logic without trains #"))
+    assert "approach-locking" in violated_kinds(stellwerk.check(station, without=["approach-timer"]))
 
 
 @pytest.mark.parametrize("design", [whole_route_logic, sectional_logic])
@@ -94,7 +95,7 @@ def test_a_route_that_is_freed_too_soon_lets_points_move_ahead_of_its_train():
 def test_an_overlap_holds_until_its_timer_runs_out():
     text = sectional_logic(LOOP_TRACK + "overrun ME: into 2\noverrun LE: into 2\nassume short overruns\n")
     assert stellwerk.check(stellwerk.loads(text)).verdict == "proved"
-    assert stellwerk.check(stellwerk.loads(text), without=["overlap-timer"]).verdict == "faulty"
+    assert verdict_of(stellwerk.loads(text), ("overlap-timer",), 300)[0] == "violated"
 
 
 def test_track_may_be_read_through_repeaters():
@@ -123,6 +124,16 @@ def test_logic_that_permits_more_than_its_table_is_faulty(table, remark):
     assert remark in violated(result)["signal A clears only as the control table allows"].trace[-1].remark
 
 
+def test_signals_that_are_kept_apart_only_by_their_calls_are_proved():
+    """No circuit says that the two are never clear together, so the prover must learn it from the order of events."""
+    apart = {"AH": "ARR * !AAS * !L * 1T * (NK * NorthT + RK * SouthT)", "BH": "BRR * !BAS * !L * 1T * NK * WestT"}
+    name = "signals A and B are never clear over the same track"
+    verdicts = {p.name: p.verdict for p in stellwerk.check(junction("logic without trains\n", **apart)).properties}
+    assert verdicts[name] == "proved"
+    hasty = {"BRR": "(BRR + BP * AAS * !N * !R) * !X * 1T", "ARR": "(ARR + AP * BAS * !N * !R) * !X * 1T"}
+    assert name in violated(stellwerk.check(junction("logic without trains\n", **apart, **hasty)))
+
+
 def test_a_buzzer_is_an_error_with_its_steps():
     result = stellwerk.check(junction("BUZZ = X * !BUZZ\n"))
     (finding,) = (finding for finding in result.findings if finding.code == "relays-never-settle")
@@ -130,6 +141,11 @@ def test_a_buzzer_is_an_error_with_its_steps():
     assert [step.command[1] for step in finding.trace] == ["X"]
     with pytest.raises(stellwerk.Refused, match="never settles"):
         stellwerk.Simulation(result.station).do("press", "X")
+
+
+def test_a_buzzer_that_needs_two_buttons_is_a_warning():
+    result = stellwerk.check(junction("BUZZ = X * AP * !BUZZ\n"))
+    assert (result.verdict, subjects(result, "relays-never-settle")) == ("proved", [("BUZZ",)])
 
 
 def test_logic_that_never_comes_to_rest_is_not_proved():

@@ -115,5 +115,6 @@ def test_an_include_never_leaves_the_folder(tmp_path, name):
 )
 def test_the_samples_have_their_published_relays(shared, root, relays, undefined):
     station = stellwerk.load(shared / "data" / "nxsys" / root)
-    assert sum(bool(relay.location.line) for relay in station.logic.relays) == relays
+    # The simulator gives a timer a second relay, which is up while it runs. Two of those are read in irt240.
+    assert len({relay.name for relay in station.logic.relays} - {"999BUUZ", "999BDUZ"}) == relays
     assert undefined <= {finding.subjects[0] for finding in station.findings if finding.code == "relay-undefined"}

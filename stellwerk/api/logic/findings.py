@@ -1,6 +1,7 @@
 """What `check` says of relay logic, apart from the verdicts on its properties."""
 
 from collections.abc import Iterator, Sequence
+from typing import Final
 
 from stellwerk.api.logic.traces import steps_of
 from stellwerk.apparatus.logic.installation import Installation
@@ -25,7 +26,8 @@ def order_findings(box: Installation) -> Iterator[Finding]:
 
 def unrest_findings(station: Station, box: Installation, found: Sequence[Unrest]) -> Iterator[Finding]:
     names = {abs(literal): name for name, literal in box.room.up.items()}
-    for moves, variables, endless in found:
+    for unrest in found:
+        moves, variables, endless = unrest
         relays = [names[variable] for variable in variables if variable in names]
         relays.sort(key=lambda name: name not in box.room.reads.get(name, ()))
         at = next((box.room.relays[n].location for n in relays if n in box.room.relays), Location(station.file))
@@ -33,13 +35,25 @@ def unrest_findings(station: Station, box: Installation, found: Sequence[Unrest]
         trace, subjects = steps_of(box.builder.machine, moves), tuple(relays)
         if endless == 2:
             message = f"the relays never settle {when}: {named or 'the points and train stops'} would never stop"
-            yield Finding("relays-never-settle", "error", subjects, message, at, trace)
+            severity: Final = "error" if is_plain_buzz(box, unrest) else "warning"
+            message += "; it takes several buttons held down at once" * (severity == "warning")
+            yield Finding("relays-never-settle", severity, subjects, message, at, trace)
         elif endless:
             message = f"whether the relays settle {when} depends on the order in which they act: it concerns {named}"
             yield Finding("relay-race", "warning", subjects, message, at, trace)
         else:
             message = f"where the relays settle {when} depends on the order in which they act: it concerns {named}"
             yield Finding("relay-race", "warning", subjects, message, at, trace)
+
+
+def is_plain_buzz(box: Installation, unrest: Unrest) -> bool:
+    """Whether the relays never settle in ordinary working, with no more than one button held down at the end."""
+    springing = {button.name for button in box.room.logic.buttons if not button.stays}
+    held, before = set[str](), set[str]()
+    for verb, name, *_ in ((*box.builder.machine.actions[move].commands[0], "") for move in unrest.moves):
+        before = held
+        held = held - {name} if verb == "release" else held | {name} & springing if verb in ("press", "hold") else held
+    return unrest.endless == 2 and len(held | before) < 2
 
 
 def left_out_of_logic(station: Station, box: Installation) -> Iterator[NotChecked]:

@@ -73,11 +73,9 @@ def repair(
     """
     source = Source(path, layout, columns, encoding)
     refuse_bare_table(source.station)
-    if source.station.logic:
-        reason = "it mends tables and lockings, and not relay logic; `check` shows the contacts that are at fault"
-        raise input_error(
-            "unsupported", f"`repair` cannot mend this station: {reason}", "alter the circuit", Location(str(path))
-        )
+    if source.station.logic or source.station.hump:
+        cause = f"`repair` mends tables and lockings, and not {'a hump' if source.station.hump else 'relay logic'}"
+        raise input_error("unsupported", cause, "run `stellwerk check` to see what is at fault", Location(str(path)))
     try:
         return _Repairer(
             source, assumption_names(without), as_stw, TimeLimit(timeout), progress or (lambda _: None)

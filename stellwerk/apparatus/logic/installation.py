@@ -66,12 +66,13 @@ class Installation:
         return {wiring.section for wiring in self.room.logic.sections if wiring.clear.relay in read}
 
     def within_limits(self, road: Road) -> Path:
-        """Where the drawing of a simulator runs on to its edge, the last track may be no part of the interlocking.
+        """Where a road runs on to the edge or to a fixed red, its last track may be no part of the interlocking.
 
         That is a yard behind a signal that lets trains out on sight, or plain track that no circuit reads.
         """
         topology, path = self.topology, road.path
-        if self.room.logic.has_trains or topology.ahead(path[-1]) in topology.posts:
+        ahead = topology.posts.get(topology.ahead(path[-1]), ())
+        if self.room.logic.has_trains or any(arm.name in self.signals for arm in ahead):
             return path
         for index, step in enumerate(path):
             facing_back = (self.signals.get(arm.name) for arm in topology.posts.get(topology.joints[step.entry], ()))

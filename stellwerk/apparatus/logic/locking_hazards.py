@@ -80,7 +80,8 @@ def _add_approach_locking(box: Installation, road: Road, releases: Releases) -> 
             _stays(box, prop, watch, points, position)
         _forbid_opposing(box, prop, watch, road, road.path)
         for timer in releases.in_doubt:
-            box.forbid(prop, (*shown, room.coil[timer]), Contact(timer), *box.aspects(signal))
+            box.forbid(prop, running := (*shown, room.coil[timer]), Contact(timer), *box.aspects(signal))
+            box.remarks[running] = f"the time release {timer} is running while signal {signal} is clear"
     return watches
 
 

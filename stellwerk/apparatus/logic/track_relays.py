@@ -7,7 +7,7 @@ from stellwerk.apparatus.track.track_circuits import TrackCircuits
 from stellwerk.design.logic.track_repeaters import clear_contacts
 from stellwerk.machine.transition_system import Action, Cube, Effect
 from stellwerk.model.layout import Layout
-from stellwerk.model.relay_logic import BREAK, WIRE, Circuit, Contact, Network, Relay, negated
+from stellwerk.model.relay_logic import BREAK, WIRE, Circuit, Contact, Network, Relay
 
 ORDER = (
     "relay-order",
@@ -63,7 +63,7 @@ class TrackRelays:
             for name, contact in (sections[read] for read in sorted(room.reads[relay.name]) if read in sections):
                 if self._is_cut_off_briefly(relay, contact) and builder.assumes(*ORDER):
                     self.first_to_drop[relay.name] = name
-                    still_fed = room.closed(_while_open(relay.circuit, wired[name]))
+                    still_fed = room.closed(_while_open(relay.circuit, contact))
                     self.of[name].on_occupying(-room.up[relay.name], (-still_fed,))
 
     def _add_reports(self, name: str, track: TrackRelay) -> None:
@@ -101,7 +101,7 @@ def _parallels(circuit: Circuit) -> list[tuple[Circuit, ...]]:
     return [circuit.parts] * (not circuit.in_series) + [found for part in circuit.parts for found in _parallels(part)]
 
 
-def _while_open(circuit: Circuit, contacts: list[Contact]) -> Circuit:
+def _while_open(circuit: Circuit, contact: Contact) -> Circuit:
     if isinstance(circuit, Network):
-        return Network(circuit.in_series, tuple(_while_open(part, contacts) for part in circuit.parts))
-    return BREAK if circuit in contacts else WIRE if negated(circuit) in contacts else circuit
+        return Network(circuit.in_series, tuple(_while_open(part, contact) for part in circuit.parts))
+    return circuit if circuit.relay != contact.relay else BREAK if circuit == contact else WIRE

@@ -124,12 +124,18 @@ class Wiring:
             not post.is_controlled or (number >= _FIRST_OF_A_LEVER and number + 1000 in self._numbers),
             (
                 *fleeting,
+                *self._shared_fleeting(number) * post.is_controlled,
                 *(name for name in [AUTOMATIC_WORKING] if name in self._buttons),
                 *self._other_requests(clear) * post.is_controlled,
             ),
             (*fleeting, stick.relay) if stick else (),
             at,
         )
+
+    def _shared_fleeting(self, number: int) -> list[str]:
+        """The keys of the other signals on the same lever."""
+        others = (other for other in sorted(self._numbers) if other != number and other % 1000 == number % 1000)
+        return [f"{other}FL" for other in others if f"{other}FL" in self._used]
 
     def _other_requests(self, clear: Contact) -> list[str]:
         """The entrance and exit sticks that the signal does not need. Through routing may call it again for those."""

@@ -115,7 +115,7 @@ class SettlingMethods:
             self._tries[aim] += 1
             owners = {c: other for other in verdicts.open() for c in self._doubtful[other][:_MOST_CASES]} | {case: aim}
             faults = [o.run for o in verdicts.outcomes if o.run and not o.property.possible]
-            faults.sort(key=lambda run: len(run))
+            faults.sort(key=len)
             shown = [[index for index in run if not actions[index].hidden] for run in faults[:_MOST_CASES]]
             for reached, run in variations.runs(case, turn + number, list(owners), [*shown, *self._leads]):
                 if owners[reached].verdict == "undecided":

@@ -59,10 +59,8 @@ class Variations:
             known[:1] = [chance.choice(stages)]
         near = self._moves_near(aim)
         others = chance.sample(near, len(near))[: None if self._is_small else _MOST_OTHERS]
-        many, left = (
-            self._started(_LANES, newest_first=turn % 6 in (1, 2)),
-            {case: self._rules.test(case.cube) for case in cases},
-        )
+        many = self._started(_LANES, newest_first=turn % 6 in (1, 2))
+        left = {case: self._rules.test(case.cube) for case in cases}
         for _ in self._play(many, [self._by_hand(run) for run in known], others, rehearses):
             for case, test in list(left.items()):
                 if lanes := many.reaching(test, case):
