@@ -1,10 +1,10 @@
-"""What `mutate` makes of each shipped station that is proved. The terminus takes some minutes."""
+"""What `mutate` makes of each shipped station that is proved, but for relay logic. The terminus takes minutes."""
 
 import json
 from collections.abc import Iterator
 
 from benchmarks.measure import Figure, stellwerk
-from stellwerk import shipped_stations
+from stellwerk import load, shipped_stations
 
 # A sixth of the 20 minutes that release 1 took.
 _TERMINUS_SECONDS = 200
@@ -12,7 +12,7 @@ _TERMINUS_SECONDS = 200
 
 def figures() -> Iterator[Figure]:
     for name, path in shipped_stations().items():
-        if "unprotected" not in name:
+        if "unprotected" not in name and not load(path).logic:
             # An undecided change would end the command with 3, and so the benchmark.
             usage = stellwerk("mutate", path, "--json", runs=1)
             counts = json.loads(usage.output)["counts"]
