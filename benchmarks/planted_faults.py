@@ -46,4 +46,4 @@ def verdicts_in(usage: Usage) -> list[str]:
 def is_explained(usage: Usage) -> bool:
     """The check ended by itself, and it either violates a property or decides them all."""
     verdicts = verdicts_in(usage)
-    return not json.loads(usage.output).get("stopped") and ("violated" in verdicts or "undecided" not in verdicts)
+    return not json.loads(usage.output).get("stopped") and ("violated" in verdicts or set(verdicts) == {"proved"})
