@@ -1,7 +1,7 @@
 """What `check` says of relay logic, apart from the verdicts on its properties."""
 
 from collections.abc import Iterator, Sequence
-from typing import Final
+from typing import Literal
 
 from stellwerk.api.logic.traces import steps_of
 from stellwerk.apparatus.logic.installation import Installation
@@ -35,7 +35,7 @@ def unrest_findings(station: Station, box: Installation, found: Sequence[Unrest]
         trace, subjects = steps_of(box.builder.machine, moves), tuple(relays)
         if endless == 2:
             message = f"the relays never settle {when}: {named or 'the points and train stops'} would never stop"
-            severity: Final = "error" if is_plain_buzz(box, unrest) else "warning"
+            severity: Literal["error", "warning"] = "error" if is_plain_buzz(box, unrest) else "warning"
             message += "; it takes several buttons held down at once" * (severity == "warning")
             yield Finding("relays-never-settle", severity, subjects, message, at, trace)
         elif endless:

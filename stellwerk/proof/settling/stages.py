@@ -21,8 +21,8 @@ class Staging:
 
     def __init__(self, machine: Machine, held_by: Callable[[int], Cube]) -> None:
         self._at_rest = machine.at_rest
-        # What a ghost holds rests on guesses, which are wrong just where a fault is.
-        self._held_by = lambda watch: () if watch in machine.ghosts else held_by(watch)
+        self._held_by = held_by
+        self._ghosts = machine.ghosts
         self._beginnings: dict[int, list[Cube]] = {watch: [] for watch in machine.watches}
         self._kind: dict[int, int] = defaultdict(lambda: _INDIRECT)
         for action in machine.actions:
@@ -44,8 +44,10 @@ class Staging:
         for needs in self._beginnings[watch][:2]:
             earlier = next((literal for literal in needs if self._beginnings.get(literal)), 0)
             literals = tuple(literal for literal in needs if literal != self._at_rest)
+            # What a ghost holds rests on guesses, which are wrong just where a fault is.
+            held = () if watch in self._ghosts else self._held_by(watch)
             for way in self._ways_to_watch(earlier, also_slow) if earlier else self._orders(literals, also_slow):
-                yield (*way, Stage((watch,), (watch, *self._held_by(watch))))
+                yield (*way, Stage((watch,), (watch, *held)))
 
     def _orders(self, literals: Cube, also_slow: Cube) -> list[tuple[Stage, ...]]:
         slow, indirect, direct = (
