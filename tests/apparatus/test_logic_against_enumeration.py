@@ -47,6 +47,10 @@ def test_the_junction_as_it_stands():
     assert compared({}) == ["proved"] * 10
 
 
+def test_a_siding_that_no_circuit_reads_is_still_checked():
+    assert "violated" in compared({"AH": "ARR * !AAS * !L * 1T * BAS * (NK * NorthT + RK)"})
+
+
 @pytest.mark.parametrize("first", range(0, 24, 6))
 def test_junctions_with_one_fault(first):
     verdicts = [verdict for seed in range(first, first + 6) for verdict in compared(spoiled(seed))]

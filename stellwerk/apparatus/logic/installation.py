@@ -66,13 +66,14 @@ class Installation:
         return {wiring.section for wiring in self.room.logic.sections if wiring.clear.relay in read}
 
     def within_limits(self, road: Road) -> Path:
-        """Where a road runs on to the edge or to a fixed red, its last track may be no part of the interlocking.
+        """Where a road runs to an open end or to a fixed red, its last track may be no part of the interlocking.
 
         That is a yard behind a signal that lets trains out on sight, or plain track that no circuit reads.
         """
         topology, path = self.topology, road.path
         ahead = topology.posts.get(topology.ahead(path[-1]), ())
-        if self.room.logic.has_trains or any(arm.name in self.signals for arm in ahead):
+        end = topology.layout.ends.get(topology.ahead(path[-1]).piece)
+        if self.room.logic.has_trains or (end and not end.is_open) or any(arm.name in self.signals for arm in ahead):
             return path
         for index, step in enumerate(path):
             facing_back = (self.signals.get(arm.name) for arm in topology.posts.get(topology.joints[step.entry], ()))
