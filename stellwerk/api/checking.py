@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from math import inf
 from time import monotonic
 from typing import Literal
 
@@ -108,13 +109,17 @@ def check(
     without: Iterable[str] = (),
     timeout: float | None = DEFAULT_TIMEOUT,
     progress: Callable[[str], None] | None = None,
+    thorough: bool = False,
 ) -> CheckResult:
-    """Prove or refute the station's properties. After `timeout` seconds, or Ctrl-C, the rest stay undecided."""
+    """Prove or refute the station's properties. After `timeout` seconds, or Ctrl-C, the rest stay undecided.
+
+    Once a fault is found, the other properties get a limited amount of work, unless the check is `thorough`.
+    """
     station, without, report = as_station(station), assumption_names(without), progress or (lambda _: None)
     began, deadline = monotonic(), Deadline(timeout)
     make_room_for(len(station.routes))
     assembly = assemble(station, without)
-    result = _decide(station, assembly, without, deadline, report)
+    result = _decide(station, assembly, without, deadline, report, thorough)
     is_violated = any(outcome.verdict == "violated" for outcome in result._proof.outcomes)
     if not (is_violated and station.is_mechanical and assembly.survey) or result.stopped:
         return result
@@ -147,6 +152,7 @@ def _decide(
     without: tuple[str, ...],
     deadline: Deadline,
     report: Callable[[str], None] = lambda _: None,
+    thorough: bool = False,
 ) -> CheckResult:
     findings, survey = static_findings(station, assembly), assembly.survey
     of_locking = findings_of_locking(station, assembly)
@@ -155,7 +161,7 @@ def _decide(
         report(f"{FOUND}{error.message} [{error.code}]")
     if station.fields:
         assembly.machine.guesses = unrefuted_guesses(assembly.machine)
-    patience, suspected = _patience(station, without, errors), [error.subjects for error in errors]
+    patience, suspected = inf if thorough else _patience(station, without, errors), [error.subjects for error in errors]
     proof = prove(assembly.machine, deadline, _deserves_shortest, report, patience=patience, suspected=suspected)
     stopped = proof.stopped
     unreachable = [o.property for o in proof.outcomes if o.property.possible and o.verdict == "violated"]

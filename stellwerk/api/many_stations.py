@@ -42,6 +42,7 @@ def check_many(
     scheduler: str | None = None,
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    thorough: bool = False,
 ) -> Iterator[Checked]:
     """Check each Station, each file, and each station in each folder, in order. A bad file does not stop the rest.
 
@@ -52,7 +53,7 @@ def check_many(
     read = partial(_loaded, layout=layout, columns=columns or {}, encoding=encoding)
     loaded = [found for each in given for found in _stations_in(each, read)]
     stations = [station for _, station in loaded if isinstance(station, Station)]
-    work = partial(_check_one, assumption_names(without), timeout, vacuity)
+    work = partial(_check_one, assumption_names(without), timeout, vacuity, thorough)
     results = map_in_workers(work, stations, _lost, jobs, scheduler)
     for path, station in loaded:
         found = next(results) if isinstance(station, Station) else station
@@ -101,10 +102,10 @@ def _loaded(
 
 
 def _check_one(
-    without: tuple[str, ...], timeout: float | None, vacuity: bool, station: Station
+    without: tuple[str, ...], timeout: float | None, vacuity: bool, thorough: bool, station: Station
 ) -> CheckResult | InputError:
     try:
-        result = check(station, without=without, timeout=timeout)
+        result = check(station, without=without, timeout=timeout, thorough=thorough)
         result = with_vacuity(result, timeout=timeout) if vacuity else result
     except InputError as error:
         return error

@@ -45,6 +45,9 @@ def check(
     ] = None,
     without: Without = None,
     timeout: Timeout = 300,
+    thorough: Annotated[
+        bool, typer.Option("--thorough", help="After a fault, go on until each property is decided or time runs out.")
+    ] = False,
     vacuity: Annotated[
         bool,
         typer.Option(
@@ -74,7 +77,9 @@ def check(
         if is_single:
             station = load(files[0], layout, columns, encoding)
             with progress() as tell:
-                result = stellwerk.check(station, without=without or (), timeout=timeout, progress=tell)
+                result = stellwerk.check(
+                    station, without=without or (), timeout=timeout, progress=tell, thorough=thorough
+                )
                 result = stellwerk.with_vacuity(result, timeout=timeout) if vacuity else result
             _save_evidence(result, layout, traces, certificate)
             _save_junit(junit, [result])
@@ -86,6 +91,7 @@ def check(
             layout=layout,
             without=without or (),
             timeout=timeout,
+            thorough=thorough,
             vacuity=vacuity,
             jobs=jobs,
             scheduler=scheduler,

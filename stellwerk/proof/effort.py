@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import isinf
+from sys import maxsize
 
 from stellwerk.machine.transition_system import Machine
 from stellwerk.solver.sat import Deadline, OutOfWork
@@ -9,19 +11,30 @@ from stellwerk.solver.sat import Deadline, OutOfWork
 # What a process spends on starting up, and on reading and building each action. A unit is about a microsecond.
 _START = 450_000
 _AN_ACTION = 60
-_MOST_FOR_PATIENCE = 23_000_000
+_AN_ACTION_IN_THE_AFTERMATH = 2_000
+PART_OF_THE_AFTERMATH = 2_000
+_MOST_FOR_PATIENCE = 40_000_000
 
 
 class Effort:
-    """With a `patience` of 1, a fault adds about as much work as the whole check takes without it."""
+    """With a `patience` of 1, a fault adds about as much work as the whole check takes without it.
+
+    With endless patience, only the deadline ends the work.
+    """
 
     def __init__(self, machine: Machine, deadline: Deadline, patience: float) -> None:
         self.deadline = deadline.tally()
         self.of_a_proof = _START + _AN_ACTION * len(machine.actions)
+        self._start_of_aftermath = _AN_ACTION_IN_THE_AFTERMATH * min(len(machine.actions), 2 * PART_OF_THE_AFTERMATH)
         self._patience = patience
         self._first_pass = self._end = 0
         self._is_faulty = False
         self._shares: list[float] = []
+
+    @property
+    def affords_aftermath(self) -> bool:
+        """Whether a fault is known, and enough work is left for the deep search behind it, which is slow to begin."""
+        return self._is_faulty and self._end - self.deadline.spent > self._start_of_aftermath
 
     def note_fault(self) -> None:
         """The work that it took to find the fault counts, but some is always left."""
@@ -64,7 +77,8 @@ class Effort:
 
     def _allowed(self) -> int:
         once = self.of_a_proof
-        return int(min(self._patience * once, max(once, _MOST_FOR_PATIENCE)))
+        most = maxsize if isinf(self._patience) else max(once, _MOST_FOR_PATIENCE)
+        return int(min(self._patience * once, most))
 
     def _narrow(self, fraction: float) -> None:
         if (most := self.deadline.most_work) is not None:

@@ -1,6 +1,7 @@
 """Checks the machine's guesses by induction, and looks for the accident behind those that fall."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 
@@ -12,6 +13,7 @@ from stellwerk.proof.induction import Induction
 from stellwerk.proof.lanes.many_states import Rules
 from stellwerk.proof.lanes.swarm import Swarm
 from stellwerk.proof.verdicts import Outcome, Verdicts, shortest_of_each_sort
+from stellwerk.solver.sat import OutOfWork
 
 # Past this many fallen guesses, times the actions of the machine, a fault is looked for.
 _PATIENCE = 30_000
@@ -20,6 +22,7 @@ _SWEEPS = 3
 _TRACES_FROM_A_LEAD = 25
 _SWARMED_ACTIONS = 4_000
 _BARREN_GENERATIONS = 2
+_FEWEST_TO_BEAT_THE_SOLVER = 4
 _SWARMED_LEADS = 6
 _GENERATIONS_IN_A_LEAD = 2
 
@@ -92,11 +95,12 @@ class GuessWork:
             return
         self._report("running trains at random")
         swarm, barren = self._swarm_around(around), 0
+        fewest = _FEWEST_TO_BEAT_THE_SOLVER if self._effort.affords_aftermath else 1
         for _ in range(most_generations):
             if not (left := len(self._verdicts.open(outcomes))) or barren == _BARREN_GENERATIONS:
                 return
             swarm.fly(outcomes)
-            barren = barren + 1 if len(self._verdicts.open(outcomes)) == left else 0
+            barren = barren + 1 if left - len(self._verdicts.open(outcomes)) < fewest else 0
 
     def _swarm_around(self, cases: Sequence[Case]) -> Swarm:
         machine, dependencies = self._machine, self._verdicts.dependencies
@@ -116,8 +120,15 @@ class GuessWork:
         around = [Case(tuple(breach.guess), breach.action) for breach in induction.breaches[:BREACHES]]
         if not self._verdicts.is_faulty:
             self.swarm(self._verdicts.outcomes, around, 1)
-        if self._verdicts.is_faulty:
-            self.swarm(self._verdicts.outcomes, around, 1_000)
+
+        def follow() -> None:
+            with suppress(OutOfWork):
+                self.swarm(self._verdicts.outcomes, around, 1_000)
+
+        if self._effort.affords_aftermath:
+            induction.go_on_beside(follow)
+        elif self._verdicts.is_faulty:
+            follow()
 
     def _search_leads(self, leads: Leads) -> None:
         """Random runs cost far less than the solver, so they try every lead first."""

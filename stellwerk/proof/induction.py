@@ -4,7 +4,9 @@ Actions are checked in batches. A batch has a small solver of its own that holds
 sound, because it assumes less than the whole invariant. It is checked again whenever one of those is dropped.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from copy import copy
 from functools import cache, cached_property
 from itertools import filterfalse
 from operator import itemgetter, neg
@@ -17,9 +19,9 @@ from stellwerk.proof.lanes.breaches import Breach, spread
 from stellwerk.proof.lanes.many_states import Rules
 from stellwerk.proof.locality import Clauses, batches
 from stellwerk.proof.symbolic_state import SymbolicState
-from stellwerk.proof.two_cores import map_on_two_cores
+from stellwerk.proof.two_cores import map_on_two_cores, together
 from stellwerk.solver.logic import TRUE, Logic
-from stellwerk.solver.sat import Deadline
+from stellwerk.solver.sat import Deadline, OutOfWork
 
 _BATCH = 900
 _FEW_PAIRS = 3
@@ -84,13 +86,33 @@ class Induction:
         asked = {batch: self._batches[batch] for batch in sorted(self._unchecked)}
         if self._touched and not (may_be_last and 3 * self._size(self._touched) > self._size(asked)):
             asked = self._touched
-        found = map_on_two_cores(lambda batch: self._broken_by(batch, asked[batch], most_answers), list(asked))
+        are_large = sum(2 * len(actions) > _BATCH for actions in asked.values()) > 1
+        found = map_on_two_cores(
+            lambda batch: self._broken_by(batch, asked[batch], most_answers), list(asked), are_large
+        )
         self._unchecked -= {batch for batch, actions in asked.items() if len(actions) == len(self._batches[batch])}
         self.breaches = [breach for answer in found for breach in answer.breaches]
         self._touched = {}
         if broken := set[int]().union(*[answer.broken for answer in found]):
             self._drop(broken)
         self._deadline.spent += sum(answer.work for answer in found)
+
+    def go_on_beside(self, other_work: Callable[[], None]) -> None:
+        """Take round after round on the second core. Only the longer of the two counts as work."""
+        before, twin = self._deadline.spent, copy(self)
+        twin._deadline = self._deadline.tally()
+        twin._deadline.limit(self._deadline.work_left)
+
+        def rounds() -> tuple[set[int], set[int], dict[int, list[int]], int]:
+            with suppress(OutOfWork):
+                while not twin.is_settled:
+                    twin.next_round()
+            return twin.dropped, twin._unchecked, twin._touched, twin._deadline.spent
+
+        dropped, self._unchecked, self._touched, work = together(other_work, rounds)[1]
+        self.clauses.remove(dropped - self.dropped)
+        self.dropped = dropped
+        self._deadline.spent = max(self._deadline.spent, before + work)
 
     def _size(self, asked: Mapping[int, Sequence[int]]) -> int:
         actions = (self._machine.actions[index] for some in asked.values() for index in some)
@@ -233,7 +255,7 @@ def _usable(machine: Machine, guesses: Iterable[Clause]) -> list[Clause]:
 
 def _sorted(guess: Clause) -> Clause:
     """One that is sorted already is kept, and not its copy."""
-    return guess if (copy := tuple(sorted(set(guess)))) == guess else copy
+    return guess if (ordered := tuple(sorted(set(guess)))) == guess else ordered
 
 
 def _assume(now: SymbolicState, clauses: Clauses, numbers: set[int]) -> None:

@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
-from math import inf
+from math import isinf
 from typing import Literal
 
 from stellwerk.machine.transition_system import Clause, Machine, Property
 from stellwerk.model.diagnostics import FOUND
+from stellwerk.proof.aftermath import Aftermath
 from stellwerk.proof.bounded_search import BoundedSearch
 from stellwerk.proof.cone_of_influence import Cone, narrowed
-from stellwerk.proof.effort import Effort
+from stellwerk.proof.effort import PART_OF_THE_AFTERMATH, Effort
 from stellwerk.proof.guess_work import GuessWork
 from stellwerk.proof.lanes.causal_order import CausalOrder
 from stellwerk.proof.lanes.sampled_guesses import sampled_guesses
@@ -30,6 +31,7 @@ _NARROW_PART = 100
 _SAMPLED_VARIABLES = 300
 # With more actions than this, one question about a part takes as long as the whole proof of a correct station.
 _LARGE = 1_000
+_PATIENCE_WHILE_SETTLING = 100
 PATIENCE = 6
 
 
@@ -60,7 +62,7 @@ def prove(
     A fault is looked for first among the suggested runs of each group of `suspected` subjects.
     If the machine only `restricts` one that has a proof, by further locks, that invariant holds here too.
     """
-    patience = 0 if first_fault else inf if machine.at_rest else patience
+    patience = 0 if first_fault else max(patience, _PATIENCE_WHILE_SETTLING) if machine.at_rest else patience
     prover = _Prover(machine, Effort(machine, deadline, patience), progress)
     if restricts:
         prover.verdicts.invariant.known.extend(restricts.invariant)
@@ -68,7 +70,7 @@ def prove(
     unrest: list[Unrest] = []
     try:
         if machine.at_rest:
-            unrest = prover.decide_settling(first_fault)
+            unrest = prover.decide_settling(first_fault, isinf(patience))
         else:
             prover.decide(first_fault, is_aside, suspected)
             if not first_fault:
@@ -106,6 +108,8 @@ class _Prover:
             for round_ in range(1) if is_aside and self._is_large else count():
                 if not verdicts.open():
                     return
+                # In a small machine, the first rounds cost less and nearly always suffice.
+                self._behind_the_fault(round_ if self._is_large else round_ - 2)
                 self._round(round_, work)
         except OutOfWork:
             if not first_fault and not verdicts.invariant.known.all:
@@ -113,12 +117,21 @@ class _Prover:
         finally:
             self._has_short_traces = work.has_found_a_fault
 
-    def decide_settling(self, first_fault: bool) -> list[Unrest]:
+    def decide_settling(self, first_fault: bool, is_thorough: bool) -> list[Unrest]:
         """These methods keep their own account of the work, so that one fault does not hide the others."""
         methods = SettlingMethods(self._machine, self.verdicts, self._deadline.tally(), self._report, first_fault)
         with suppress(OutOfWork):
-            methods.run()
+            methods.run(is_thorough)
         return methods.unrest()
+
+    def _behind_the_fault(self, round_: int) -> None:
+        if round_ < 0 or not (self._effort.affords_aftermath and self._has_suggestions):
+            return
+        aftermath = Aftermath(self.verdicts, self._deadline)
+        for part, outcomes in self._parts(self.verdicts.open(), PART_OF_THE_AFTERMATH << round_):
+            if self._effort.affords_aftermath:
+                self._report("following the fault")
+                aftermath.decide(part, outcomes, round_)
 
     def _round(self, round_: int, work: GuessWork) -> None:
         verdicts = self.verdicts

@@ -16,15 +16,19 @@ Result = TypeVar("Result")
 _FEWEST_ITEMS = 4
 
 
-def map_on_two_cores(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """`work` must change nothing that outlives it, since a copy of this process may do half of it."""
-    if len(items) < _FEWEST_ITEMS:
+def map_on_two_cores(work: Callable[[Item], Result], items: Sequence[Item], are_slow: bool = False) -> list[Result]:
+    """`work` must change nothing that outlives it, since a copy of this process may do half of it.
+
+    The copy is not worth making for a few items, unless they `are_slow`.
+    """
+    if len(items) < (2 if are_slow else _FEWEST_ITEMS):
         return [work(item) for item in items]
-    first, second = _together(lambda: list(map(work, items[::2])), lambda: list(map(work, items[1::2])))
+    first, second = together(lambda: list(map(work, items[::2])), lambda: list(map(work, items[1::2])))
     return [(first, second)[index % 2][index // 2] for index in range(len(items))]
 
 
-def _together(here: Callable[[], Result], elsewhere: Callable[[], Result]) -> tuple[Result, Result]:
+def together(here: Callable[[], Item], elsewhere: Callable[[], Result]) -> tuple[Item, Result]:
+    """`elsewhere` may be done by a copy of this process, so it must not depend on what `here` changes."""
     if not _may_fork():
         return here(), elsewhere()
     reading, writing = os.pipe()

@@ -10,8 +10,8 @@ TRUE, FALSE = 1, -1
 class Logic(Solver):
     """A solver with gates. Constants are folded, and the same gate is built once."""
 
-    def __init__(self, deadline: Deadline | None = None) -> None:
-        super().__init__(deadline)
+    def __init__(self, deadline: Deadline | None = None, is_hard: bool = False) -> None:
+        super().__init__(deadline, is_hard)
         self.add((self.new_variable(),))
         self._gates: dict[frozenset[int], int] = {}
 

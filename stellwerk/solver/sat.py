@@ -1,13 +1,14 @@
 """An incremental SAT solver on MiniSat. Variables are positive integers, and a negative one is the negation.
 
-The prover asks very many easy questions, and MiniSat spends the least time on each.
+The prover asks very many easy questions, and MiniSat spends the least time on each. Its descendant Glucose is faster on
+the few that are hard.
 """
 
 import math
 import time
 from collections.abc import Callable, Iterable, Sequence
 
-from pysat.solvers import Minisat22
+from pysat.solvers import Glucose4, Minisat22
 
 # The solver works in slices, so that Python sees Ctrl-C and the deadline in between.
 _CONFLICTS_IN_A_SLICE = 2_000
@@ -46,6 +47,9 @@ class Deadline:
     def work_left(self) -> float:
         return math.inf if self.most_work is None else max(self.most_work - self.spent, 0)
 
+    def limit(self, work: float) -> None:
+        self.most_work = None if math.isinf(work) else int(work)
+
     def spend(self, work: int) -> None:
         self.spent += work
         if not self.work_left:
@@ -61,8 +65,8 @@ class Deadline:
 
 
 class Solver:
-    def __init__(self, deadline: Deadline | None = None) -> None:
-        self._minisat = Minisat22()
+    def __init__(self, deadline: Deadline | None = None, is_hard: bool = False) -> None:
+        self._minisat = Glucose4() if is_hard else Minisat22()
         self._deadline = deadline or Deadline()
         self.add: Callable[[Sequence[int]], None] = self._minisat.add_clause
         self.variables = 0

@@ -6,9 +6,9 @@ from itertools import count
 from random import Random
 
 from stellwerk.machine.transition_system import Case, Machine
-from stellwerk.proof.settling.growing_parts import GrowingParts
 from stellwerk.proof.settling.held_literals import HeldLiterals
 from stellwerk.proof.settling.planner import Planner
+from stellwerk.proof.settling.resting_parts import RestingParts
 from stellwerk.proof.settling.stages import Staging
 from stellwerk.proof.settling.unrest import Unrest, UnrestSearch
 from stellwerk.proof.settling.variations import Variations
@@ -43,7 +43,7 @@ class SettlingMethods:
         self._tries: Counter[Outcome] = Counter()
         self._queries: Counter[Outcome] = Counter()
 
-    def run(self) -> None:
+    def run(self, is_thorough: bool) -> None:
         verdicts, held = self._verdicts, self._held
         self._report("seeking what holds each lock")
         for outcome in verdicts.open():
@@ -59,7 +59,7 @@ class SettlingMethods:
         for is_witness, steps in ((True, _FEW_STEPS), (False, _FEW_STEPS), (True, _MANY_STEPS), (False, _MANY_STEPS)):
             self._search(steps, is_witness)
         if verdicts.open() and not self._is_over():
-            self._take_turns()
+            self._take_turns(is_thorough)
 
     def _prove_by_guesses(self) -> None:
         machine, verdicts, held = self._machine, self._verdicts, self._held
@@ -70,16 +70,18 @@ class SettlingMethods:
         if hazards and 0 < len(more := held.guesses_for_ghosts()) <= _MOST_GUESSES:
             verdicts.exclude([*guesses, *more], verdicts.open())
 
-    def _take_turns(self) -> None:
-        """They go on until time runs out, or for a fixed amount of work if a fault is known or the machine is large."""
+    def _take_turns(self, is_thorough: bool) -> None:
+        """They go on until time runs out. In a faulty or a large machine, only a thorough check goes so far."""
         variations = Variations(self._machine, self._planner, self._deadline)
-        parts = GrowingParts(self._machine, self._deadline)
+        parts = RestingParts(self._machine, self._deadline)
         self._leads = self._runs_to_broken_guesses()
         for round_ in count():
             self._vary(variations, _FIRST_VARIATIONS << round_, _FIRST_TRIES << round_)
-            self._prove(parts, _FIRST_QUERIES << (0 if self._is_bounded() else 2 * round_))
+            is_bounded = self._is_bounded() and not (is_thorough and round_ > _LAST_ROUND)
+            self._prove(parts, _FIRST_QUERIES << (0 if is_bounded else 2 * round_))
             left = len(self._verdicts.open())
-            if not left or self._is_over() or (self._is_bounded() and round_ >= _LAST_ROUND + (left <= _FEW)):
+            is_last = not is_thorough and self._is_bounded() and round_ >= _LAST_ROUND + (left <= _FEW)
+            if not left or self._is_over() or is_last:
                 return
 
     def _runs_to_broken_guesses(self) -> list[Sequence[int]]:
@@ -121,7 +123,7 @@ class SettlingMethods:
                 if owners[reached].verdict == "undecided":
                     self._reach(owners[reached], reached, run)
 
-    def _prove(self, parts: GrowingParts, queries: int) -> None:
+    def _prove(self, parts: RestingParts, queries: int) -> None:
         """Each property in turn has its share of the queries, but at least enough to begin."""
         verdicts = self._verdicts
         share = max(_FEWEST_QUERIES, queries // max(len(verdicts.open()), 1))
@@ -133,7 +135,7 @@ class SettlingMethods:
             self._prove_cases(parts, outcome, before + share)
             queries -= self._queries[outcome] - before
 
-    def _prove_cases(self, parts: GrowingParts, outcome: Outcome, limit: int) -> None:
+    def _prove_cases(self, parts: RestingParts, outcome: Outcome, limit: int) -> None:
         verdicts, cases = self._verdicts, self._doubtful[outcome]
         while outcome.verdict == "undecided" and (left := limit - self._queries[outcome]) > 0:
             answer = parts.decide(cases[0], verdicts.invariant.known.all, left)

@@ -248,8 +248,10 @@ def _open_part(result: CheckResult) -> Iterator[str]:
     yield f"What is still open concerns {listing(places[:_PLACES] + more)}."
     if result.verdict == "faulty":
         yield "A fault keeps other properties from being proved. Mend it, and check again."
+        if not result.stopped:
+            yield "To see all that it leads to, use --thorough."
     elif result.station.logic and not result.stopped:
-        yield "More time would not help. Mend any warnings there, or check that part in a file of its own."
+        yield "Mend any warnings there, try --thorough, or check that part in a file of its own."
     elif result.without:
         yield "Switch off one assumption at a time, or allow more time with --timeout."
     else:
