@@ -57,11 +57,16 @@ class BoundedSearch:
                     state.update(written := state.after([(choice, action)], self._is_kept))
                     self._written.update(written)
                     if not len(self._choices) % _CHOICES_IN_A_CHARGE:
-                        self._state_invariant()
-                        self._logic.charge()
-            self._state_invariant()
+                        self._pause()
+            self._pause()
             self.sweeps += 1
             self._goals.clear()
+
+    def _pause(self) -> None:
+        self._state_invariant()
+        self._deadline.spent += self._state.terms_read
+        self._state.terms_read = 0
+        self._logic.charge()
 
     def _is_kept(self, variable: int) -> bool:
         return variable in self._part.variables or (not self._part.whole and variable not in self._machine.ghosts)

@@ -24,6 +24,7 @@ from stellwerk.solver.logic import TRUE, Logic
 from stellwerk.solver.sat import Deadline, OutOfWork
 
 _BATCH = 900
+_SIZE_FOR_TWO_CORES = 10_000
 _FEW_PAIRS = 3
 _GOALS_IN_A_BATCH = 200
 _WORK_FOR_AN_ACTION = 50
@@ -86,10 +87,11 @@ class Induction:
         asked = {batch: self._batches[batch] for batch in sorted(self._unchecked)}
         if self._touched and not (may_be_last and 3 * self._size(self._touched) > self._size(asked)):
             asked = self._touched
-        are_large = sum(2 * len(actions) > _BATCH for actions in asked.values()) > 1
-        found = map_on_two_cores(
-            lambda batch: self._broken_by(batch, asked[batch], most_answers), list(asked), are_large
-        )
+        shares = list(asked.items())
+        are_slow = sum(2 * len(actions) > _BATCH for _, actions in shares) > 1
+        if len(shares) == 1 and self._size(asked) > _SIZE_FOR_TWO_CORES:
+            shares, are_slow = [(batch, actions[half::2]) for batch, actions in shares for half in (0, 1)], True
+        found = map_on_two_cores(lambda share: self._broken_by(*share, most_answers), shares, are_slow)
         self._unchecked -= {batch for batch, actions in asked.items() if len(actions) == len(self._batches[batch])}
         self.breaches = [breach for answer in found for breach in answer.breaches]
         self._touched = {}

@@ -14,6 +14,8 @@ class SymbolicState:
         self.machine = machine
         self.literals: dict[int, int] = {}
         self._start = start or (lambda _: logic.new_variable())
+        self.terms_read = 0
+        """The work on gates and locks. The solver does not see that which folds to a constant."""
         self._allowed: dict[int, int] = {}
         self._gates_reading: dict[int, set[int]] = {}
 
@@ -26,6 +28,7 @@ class SymbolicState:
                 value = self._start(variable)
             else:
                 value = self.logic.any_of([self.cube(cube) for cube in cubes])
+                self.terms_read += len(cubes)
                 for cube in cubes:
                     for read in cube:
                         self._gates_reading.setdefault(abs(read), set()).add(variable)
@@ -46,6 +49,7 @@ class SymbolicState:
         needed = {self[literal] for literal in action.when}
         if FALSE in needed:
             return FALSE
+        self.terms_read += len(action.locks)
         needed.update([-self[lock.cube[0]] for lock in action.locks if len(lock.cube) == 1])
         longer = [[-self[literal] for literal in lock.cube] for lock in action.locks if len(lock.cube) != 1]
         if FALSE in needed or any(all(literal == FALSE for literal in clause) for clause in longer):

@@ -11,6 +11,8 @@ from stellwerk.model.wording import listing
 from stellwerk.solver.sat import Deadline, Solver
 from stellwerk.solver.second_opinion import excludes_all
 
+_BUNDLE = 64
+
 
 class LegalStates:
     """The states that the groups allow. With `optional`, each group binds only when its switch is assumed."""
@@ -75,9 +77,23 @@ class Implications:
         supports = {
             index: self.support(group, (other for other in near if other != index))
             for near in self._connected()
-            for index, group in ((index, self._groups[index]) for index in near)
+            for index, group in ((index, self._groups[index]) for index in self._following_from_the_rest(near))
         }
         return {index: support for index, support in sorted(supports.items()) if support is not None}
+
+    def _following_from_the_rest(self, locks: Sequence[int]) -> list[int]:
+        """One switch stands for a whole bundle of locks, so that each question names only a few."""
+        states, found = self._states, []
+        bundles = {states.solver.new_variable(): locks[at : at + _BUNDLE] for at in range(0, len(locks), _BUNDLE)}
+        for switch, bundle in bundles.items():
+            states.solver.add_all((-switch, states.switches[index]) for index in bundle)
+        for switch, bundle in bundles.items():
+            further = [other for other in bundles if other != switch]
+            for index in bundle:
+                nearer = (states.switches[other] for other in bundle if other != index)
+                if states.solver.solve([*further, *nearer, *states.atoms(self._groups[index])]) is False:
+                    found.append(index)
+        return found
 
     def removable(self, redundant: Iterable[int]) -> list[int]:
         """As many of the redundant locks as can be taken out together, the later ones for choice."""
