@@ -1,6 +1,6 @@
 """Decides the properties that lie behind a fault: the far accidents that it leads to, and the places that it spares."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -17,7 +17,6 @@ from stellwerk.solver.sat import Deadline, OutOfTime, OutOfWork
 
 _FEWEST_SWEEPS, _MOST_SWEEPS = 3, 5
 _SLICES = 6
-_TRIES = 4
 _QUERIES = 15_000
 # If equipment fails in fewer than one trace in so many, it never fails in the first round.
 _SELDOM = 20
@@ -31,7 +30,7 @@ class _Found:
 
     runs: dict[int, Sequence[int]] = field(default_factory=dict)
     clauses: list[Clause] = field(default_factory=list)
-    is_beyond_search: dict[int, bool] = field(default_factory=dict)
+    given_up: set[int] = field(default_factory=set)
     work: int = 0
 
 
@@ -81,18 +80,24 @@ class Aftermath:
         return found
 
     def _search(self, part: Cone, goals: _Goals, round_: int, found: _Found, tally: Deadline) -> None:
-        """Each run that the solver finds makes the next one easier, so it asks again for those that it gave up."""
+        """Each run that the solver finds makes the next one easier, so it then asks again for those that it gave up."""
         search = BoundedSearch(self._machine, part, tally, invariant=self._verdicts.invariant.known)
-        deepest = _MOST_SWEEPS + 2 * round_
-        for sweeps in range(_FEWEST_SWEEPS + round_, deepest + 1):
-            asked = list(range(len(goals)))
-            for _ in range(_TRIES if sweeps == deepest else 1):
-                for number in (number for number in asked if number not in found.runs):
-                    search.deepen(sweeps, is_ordered=True)
-                    if (run := search.find(goals[number], _SLICES << round_)) is not None:
-                        self._keep(run, goals, found, tally)
-                    found.is_beyond_search[number] = run is None and not search.gave_up
-                asked = [number for number in asked if not found.is_beyond_search.get(number)]
+
+        def ask(numbers: Iterable[int], sweeps: int) -> None:
+            for number in (number for number in numbers if number not in found.runs):
+                search.deepen(sweeps, is_ordered=True)
+                if (run := search.find(goals[number], _SLICES << round_)) is not None:
+                    self._keep(run, goals, found, tally)
+                (found.given_up.add if search.gave_up else found.given_up.discard)(number)
+
+        known = 0
+        for sweeps in range(_FEWEST_SWEEPS + round_, _MOST_SWEEPS + 2 * round_ + 1):
+            if not found.runs and 2 * len(found.given_up) > len(goals):
+                return
+            ask(range(len(goals)), sweeps)
+        while len(found.runs) > known:
+            known = len(found.runs)
+            ask(sorted(found.given_up), search.sweeps)
 
     def _keep(self, run: Sequence[int], goals: _Goals, found: _Found, tally: Deadline) -> None:
         for number in self._replayer.reaching(run, goals):
@@ -102,9 +107,8 @@ class Aftermath:
     def _prove(self, goals: _Goals, round_: int, found: _Found, tally: Deadline) -> None:
         """What is learnt of one case is assumed for the next."""
         parts, known = GrowingParts(self._machine, tally), self._verdicts.invariant.known.all
-        for number, cases in enumerate(goals):
-            is_promising = number not in found.runs and (round_ or found.is_beyond_search.get(number))
-            for case in cases if is_promising else ():
+        for number, cases in sorted(enumerate(goals), key=lambda goal: goal[0] in found.given_up):
+            for case in () if number in found.runs else cases:
                 answer = parts.decide(case, [*known, *found.clauses], _QUERIES * 4**round_)
                 if answer.run is not None:
                     found.runs[number] = answer.run

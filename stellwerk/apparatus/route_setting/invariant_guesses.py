@@ -7,7 +7,7 @@ from itertools import combinations
 
 from stellwerk.apparatus.route_setting.flank_guesses import guess_flanks
 from stellwerk.apparatus.route_setting.interlocking import RouteSetting
-from stellwerk.apparatus.route_setting.route_locking import RouteLock
+from stellwerk.apparatus.route_setting.route_locking import RouteLock, RouteState
 from stellwerk.apparatus.track.authorities import Authority
 from stellwerk.apparatus.track.overrun_guesses import moving_fronts
 from stellwerk.model.layout import Port
@@ -44,6 +44,7 @@ def guess_route_setting(
     _guess_holds(setting)
     _guess_trains_are_held(setting, rest)
     _guess_signals(setting, later_legs)
+    _guess_strays_are_stuck(setting)
     _guess_overlaps(setting)
     guess_flanks(setting)
 
@@ -111,6 +112,17 @@ def _guess_signals(setting: RouteSetting, later_legs: Mapping[RouteLock, Sequenc
         for seen in railway.authorities.committed_at(post):
             guess([seen], keeping[post])
             guess([seen], railway.authorities.due_from(post))
+
+
+def _guess_strays_are_stuck(setting: RouteSetting) -> None:
+    """After a fault, a stray train may unset a route before a driver. If it faces him, it keeps the route locked."""
+    railway, starting = setting.railway, defaultdict[Port, list[RouteState]](list)
+    for row in (row for row in setting.rows if row.plan.path):
+        starting[row.plan.path[0].entry].append(row)
+    for post, rows in starting.items():
+        for seen in railway.authorities.committed_at(post):
+            railway.builder.guess([seen], dict.fromkeys(row.holds[0].variable for row in rows))
+            railway.builder.guess([seen], [*(row.set for row in rows), railway.occupancy.running.head[post]])
 
 
 def _guess_overlaps(setting: RouteSetting) -> None:

@@ -59,16 +59,6 @@ class UnlistedConflicts:
             for tag, routes in railway.flanks.tags_at[passage].items():
                 for present in ((due[passage],), *trains):
                     railway.builder.guess([*present, tag], self._held_for(routes, holds))
-        self._guess_strays_are_stuck()
-
-    def _guess_strays_are_stuck(self) -> None:
-        """A stray train may unset a route in front of a driver. If it then faces him, it keeps the route locked."""
-        railway = self._railway
-        for post, holds in self._starting.items():
-            sets = [self._setting.rows[index].set for hold in holds for index in hold.routes]
-            for seen in railway.authorities.committed_at(post):
-                railway.builder.guess([seen], [hold.variable for hold in holds])
-                railway.builder.guess([seen], [*sets, railway.occupancy.running.head[post]])
 
     def _chains_from(self, post: Port, run_past: set[Port]) -> dict[Passage, int]:
         """For each passage beyond the post, a literal: the first is due, and the points lead on to this one."""
