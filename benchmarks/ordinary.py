@@ -13,7 +13,7 @@ from benchmarks.ordinary_stations import ordinary_station
 from benchmarks.planted_faults import is_explained, verdicts_in, with_an_entry_changed, with_points_changed
 from stellwerk.formats.stw.writer import as_stw
 
-_SEEDS = range(3000, 3100)
+_SEEDS = range(4000, 4100)
 _THROAT = SHARED / "tools" / "railjson_throat.py"
 _TIMEOUT = "30"
 

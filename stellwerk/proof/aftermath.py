@@ -53,7 +53,7 @@ class Aftermath:
         if clauses := [clause for found in answers for clause in found.clauses]:
             verdicts.exclude(clauses, verdicts.open(outcomes), thorough=True)
         self._deadline.check()
-        self._deadline.spend(max(found.work for found in answers))
+        self._deadline.spend(max((found.work for found in answers), default=0))
 
     def _in_order(self, part: Cone, round_: int) -> Cone:
         """The part, with the steps by which the fault is known to spread, in the order in which trains take them."""
