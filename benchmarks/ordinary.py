@@ -22,6 +22,7 @@ def figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as name:
         path = Path(name) / "station.stw"
         times, ratios, unproved, unexplained, violated = [], [], 0, 0, 0
+        left_open = []
         for seed in _SEEDS:
             station = ordinary_station(seed)
             path.write_text(as_stw(station))
@@ -33,6 +34,7 @@ def figures() -> Iterator[Figure]:
             ratios.append(faulty.seconds / clean.seconds)
             unexplained += not is_explained(faulty)
             violated += "violated" in verdicts_in(faulty)
+            left_open += [path.read_text()] if "undecided" in verdicts_in(faulty) else []
             if times[-1] > 15 or ratios[-1] > 3 or not is_explained(faulty):
                 print(
                     f"seed {seed}: {clean.seconds:.1f} s, and {faulty.seconds:.1f} s with an entry changed", flush=True
@@ -44,12 +46,22 @@ def figures() -> Iterator[Figure]:
         yield Figure("  a property is violated", violated, "")
         yield Figure("  time against the clean check, median", statistics.median(ratios), "times")
         yield Figure("  the slowest", max(ratios), "times", at_most=3)
+        yield from _thorough(path, left_open)
         yield from _throat(Path(name) / "throat.json")
         yield from _beside_abc(Path(name) / "slips.aig")
 
 
-def _check(path: Path) -> Usage:
-    return stellwerk("check", path, "--json", "--timeout", _TIMEOUT, status=None, runs=1)
+def _check(path: Path, *options: str) -> Usage:
+    return stellwerk("check", path, "--json", "--timeout", _TIMEOUT, *options, status=None, runs=1)
+
+
+def _thorough(path: Path, stations: list[str]) -> Iterator[Figure]:
+    yield Figure("  some property stays undecided", len(stations), "")
+    still_open = 0
+    for text in stations:
+        path.write_text(text)
+        still_open += "undecided" in verdicts_in(_check(path, "--thorough"))
+    yield Figure(f"  and still does after {_TIMEOUT} s with --thorough", still_open, "")
 
 
 def _throat(path: Path) -> Iterator[Figure]:
