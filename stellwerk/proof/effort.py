@@ -1,6 +1,6 @@
 """How much work goes into a machine that is known to be faulty. Until then, only the deadline ends the work."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import isinf
 from sys import maxsize
@@ -11,7 +11,7 @@ from stellwerk.solver.sat import Deadline, OutOfWork
 # What a process spends on starting up, and on reading and building each action. A unit is about a microsecond.
 _START = 450_000
 _AN_ACTION = 60
-_AN_ACTION_IN_THE_AFTERMATH = 2_000
+_AN_ACTION_IN_THE_AFTERMATH = 4_000
 PART_OF_THE_AFTERMATH = 2_000
 _MOST_FOR_PATIENCE = 40_000_000
 
@@ -46,12 +46,12 @@ class Effort:
             self._narrow(fraction)
 
     @contextmanager
-    def first_pass(self) -> Iterator[None]:
-        """The first check of the guesses is never cut short. It shows what a proof of this machine costs."""
+    def first_pass(self, excess: Callable[[], int]) -> Iterator[None]:
+        """The first check of the guesses is never cut short. Less its `excess`, it is what a proof costs here."""
         before, self.deadline.most_work = self.deadline.spent, None
         yield
         self._first_pass = self.deadline.spent - before
-        self.of_a_proof += self._first_pass * 2 // 3
+        self.of_a_proof += (self._first_pass - excess()) * 2 // 3
         if self._is_faulty:
             self.note_fault()
 

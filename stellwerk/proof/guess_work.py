@@ -64,7 +64,7 @@ class GuessWork:
         verdicts, machine, effort = self._verdicts, self._machine, self._effort
         self._report("checking invariants")
         induction = verdicts.invariant.trying(machine.guesses)
-        with effort.first_pass():
+        with effort.first_pass(lambda: induction.excess_work):
             induction.next_round(_FIRST_ANSWERS if self._has_suggestions else None)
         if induction.breaches and self._has_suggestions:
             self._leads = Leads(machine, induction.breaches, self._suspected)

@@ -12,7 +12,6 @@ from itertools import filterfalse
 from operator import itemgetter, neg
 from typing import NamedTuple
 
-from stellwerk.machine.transition_system import Case, Clause, Machine
 from stellwerk.proof.clause_shortcuts import ClauseShortcuts
 from stellwerk.proof.cone_of_influence import Dependencies
 from stellwerk.proof.lanes.breaches import Breach, spread
@@ -25,10 +24,9 @@ from stellwerk.solver.sat import Deadline, OutOfWork
 
 _BATCH = 900
 _SIZE_FOR_TWO_CORES = 10_000
+_BATCHES_TO_COMPARE = 4
 _FEW_PAIRS = 3
-_GOALS_IN_A_BATCH = 200
 _WORK_FOR_AN_ACTION = 50
-_WORK_FOR_A_GOAL = 200
 # The first few effects of an action are enough to tell where it lies.
 _TELLING_EFFECTS = 5
 _LITERAL = itemgetter(0)
@@ -66,6 +64,9 @@ class Induction:
         self._variables = cache(lambda index: dependencies.touched_by([index]))
         self._unchecked = set(range(len(self._batches)))
         self._touched: dict[int, list[int]] = {}
+        self._work_of_a_later_round = 0
+        self.excess_work = 0
+        """How much more the latest round took than its easier batches suggest. A fault makes some batches hard."""
         self.dropped: set[int] = set()
         self.breaches: list[Breach] = []
         """Those of the latest round."""
@@ -83,7 +84,10 @@ class Induction:
 
         If it `may_be_last`, and the actions that touch a fallen guess are much of the work, whole batches are checked.
         """
-        self._deadline.spend(0)
+        # A round cannot be cut short, so none is begun that would far exceed the work that is left.
+        if self._deadline.work_left <= self._work_of_a_later_round // 2:
+            raise OutOfWork
+        is_later = bool(self.dropped)
         asked = {batch: self._batches[batch] for batch in sorted(self._unchecked)}
         if self._touched and not (may_be_last and 3 * self._size(self._touched) > self._size(asked)):
             asked = self._touched
@@ -97,7 +101,9 @@ class Induction:
         self._touched = {}
         if broken := set[int]().union(*[answer.broken for answer in found]):
             self._drop(broken)
-        self._deadline.spent += sum(answer.work for answer in found)
+        self._deadline.spent += (work := sum(answer.work for answer in found))
+        self.excess_work = _excess([answer.work for answer in found])
+        self._work_of_a_later_round = work if is_later else self.excess_work
 
     def go_on_beside(self, other_work: Callable[[], None]) -> None:
         """Take round after round on the second core. Only the longer of the two counts as work."""
@@ -105,13 +111,13 @@ class Induction:
         twin._deadline = self._deadline.tally()
         twin._deadline.limit(self._deadline.work_left)
 
-        def rounds() -> tuple[set[int], set[int], dict[int, list[int]], int]:
+        def rounds() -> tuple[set[int], set[int], dict[int, list[int]], int, int]:
             with suppress(OutOfWork):
                 while not twin.is_settled:
                     twin.next_round()
-            return twin.dropped, twin._unchecked, twin._touched, twin._deadline.spent
+            return twin.dropped, twin._unchecked, twin._touched, twin._work_of_a_later_round, twin._deadline.spent
 
-        dropped, self._unchecked, self._touched, work = together(other_work, rounds)[1]
+        dropped, self._unchecked, self._touched, self._work_of_a_later_round, work = together(other_work, rounds)[1]
         self.clauses.remove(dropped - self.dropped)
         self.dropped = dropped
         self._deadline.spent = max(self._deadline.spent, before + work)
@@ -148,13 +154,19 @@ class Induction:
             if self._thorough
             else clauses.near(self._dependencies.touched_by(self._batches[batch]))
         )
-        _assume(now, clauses, near)
+        assume(now, clauses, near)
         broken, breaches = _ask(now, clauses, doubtful, most_answers)
         if breaches:
             guesses = {number: clauses.all[number] for number in near if number >= self._first_guess}
             fallen, breaches = spread(self._rules, breaches, self._batches[batch], guesses, tally)
             broken |= fallen
         return _Answer(broken, breaches, tally.spent + _WORK_FOR_AN_ACTION * len(asked) + 2 * len(near))
+
+
+def _excess(works: Sequence[int]) -> int:
+    if len(works) < _BATCHES_TO_COMPARE:
+        return 0
+    return max(0, sum(works) - 2 * len(works) * sorted(works)[len(works) // 4])
 
 
 def _ask(
@@ -193,74 +205,7 @@ def _may_break(logic: Logic, allowed: int, failures: Iterable[Sequence[int]]) ->
     return answer is not False
 
 
-class Invariant:
-    """Clauses that hold at the start, and after every action if they all held before it.
-
-    With `thorough`, a method uses every clause at once: slower, but no distant clause is left out.
-    """
-
-    def __init__(self, dependencies: Dependencies, deadline: Deadline) -> None:
-        self._dependencies = dependencies
-        self._deadline = deadline
-        self.known = Clauses()
-
-    def trying(self, guesses: Iterable[Clause], thorough: bool = False) -> Induction:
-        machine, known = self._dependencies.machine, set(self.known.all)
-        fresh = [clause for clause in _usable(machine, guesses) if clause not in known]
-        clauses = Clauses([*self.known.all, *fresh])
-        return Induction(self._dependencies, clauses, len(self.known.all), self._deadline, thorough)
-
-    def adopt(self, induction: Induction) -> None:
-        """Finish the induction, and add those of its guesses that are inductive together."""
-        while not induction.is_settled:
-            induction.next_round()
-        if not induction.dropped and not self.known.all:
-            self.known = induction.clauses
-            return
-        known, tried = set(self.known.all), enumerate(induction.clauses.all)
-        self.known.extend(
-            [clause for number, clause in tried if number not in induction.dropped and clause not in known]
-        )
-
-    def excluding(self, goals: Sequence[Sequence[Case]], thorough: bool = False) -> list[bool]:
-        """For each list of cases, whether no state of the invariant reaches any."""
-        machine, known = self._dependencies.machine, self.known
-        variables = {index: self._dependencies.place_of(cases) for index, cases in enumerate(goals)}
-        shortcuts = ClauseShortcuts(machine, known)
-
-        def excluded_among(batch: list[int]) -> list[int]:
-            now = SymbolicState(Logic(self._deadline.tally()), machine)
-            asked = {index: [now.reached([c]) for c in goals[index] if not shortcuts.excludes(c)] for index in batch}
-            if doubtful := [case for index in batch if asked[index] for case in goals[index]]:
-                _assume(
-                    now, known, known.everything() if thorough else known.near(self._dependencies.of_cases(doubtful))
-                )
-            return [index for index in batch if all(now.logic.solve((literal,)) is False for literal in asked[index])]
-
-        self._deadline.check()
-        self._deadline.spent += _WORK_FOR_A_GOAL * len(goals) + len(known.all)
-        groups = batches(variables, max(len(goals), 1) if thorough else _GOALS_IN_A_BATCH)
-        excluded = set[int]().union(*map_on_two_cores(excluded_among, groups))
-        return [index in excluded for index in range(len(goals))]
-
-
-def _usable(machine: Machine, guesses: Iterable[Clause]) -> list[Clause]:
-    """Each once and sorted, without those that are false at the start or cannot be false at all."""
-    clauses = dict.fromkeys(guess if len(guess) == 2 and guess[0] < guess[1] else _sorted(guess) for guess in guesses)
-    literals = set[int]().union(*clauses)
-    if gates := machine.gates.keys() & map(abs, literals):
-        raise ValueError(f"a guess names a gate: {min(gates)}")
-    at_start = set(filter(machine.holds_initially, literals))
-    holding = filterfalse(at_start.isdisjoint, clauses)
-    return [c for c in holding if (c[0] != -c[1] if len(c) == 2 else len(set(map(abs, c))) == len(c))]
-
-
-def _sorted(guess: Clause) -> Clause:
-    """One that is sorted already is kept, and not its copy."""
-    return guess if (ordered := tuple(sorted(set(guess)))) == guess else ordered
-
-
-def _assume(now: SymbolicState, clauses: Clauses, numbers: set[int]) -> None:
+def assume(now: SymbolicState, clauses: Clauses, numbers: set[int]) -> None:
     chosen = [clauses.all[number] for number in sorted(numbers)]
     literals = {literal: now[literal] for literal in sorted(set().union(*chosen))}.__getitem__
     now.logic.add_all([tuple(map(literals, clause)) for clause in chosen])

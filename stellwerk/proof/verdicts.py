@@ -8,7 +8,8 @@ from typing import Literal
 from stellwerk.machine.transition_system import Case, Clause, Machine, Property
 from stellwerk.model.diagnostics import Step
 from stellwerk.proof.cone_of_influence import Dependencies
-from stellwerk.proof.induction import Induction, Invariant
+from stellwerk.proof.induction import Induction
+from stellwerk.proof.invariant import Invariant
 from stellwerk.proof.traces import Replayer
 from stellwerk.proof.two_cores import map_on_two_cores
 from stellwerk.solver.sat import Deadline
