@@ -249,7 +249,7 @@ def _open_part(result: CheckResult) -> Iterator[str]:
     if result.verdict == "faulty":
         yield "A fault keeps other properties from being proved. Mend it, and check again."
         if not result.stopped:
-            yield "To see all that it leads to, use --thorough."
+            yield "To spend more time on them now, use --thorough."
     elif result.station.logic and not result.stopped:
         yield "Mend any warnings there, try --thorough, or check that part in a file of its own."
     elif result.without:
