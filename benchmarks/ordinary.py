@@ -26,17 +26,16 @@ def figures() -> Iterator[Figure]:
         left_open = []
         for seed in _SEEDS:
             station = ordinary_station(seed)
-            texts = as_stw(station), as_stw(with_an_entry_changed(station, seed))
-            clean, faulty = (_check(path, text) for text in texts)
-            if faulty.seconds > 3 * clean.seconds:
-                print(f"seed {seed}: {clean.seconds:.1f} s and {faulty.seconds:.1f} s; measuring again", flush=True)
-                clean, faulty = (_check(path, text, runs=3) for text in texts)
+            path.write_text(as_stw(station))
+            clean = _check(path)
             times.append(clean.seconds)
             unproved += json.loads(clean.output)["verdict"] != "proved"
+            path.write_text(changed := as_stw(with_an_entry_changed(station, seed)))
+            faulty = _check(path)
             ratios.append(faulty.seconds / clean.seconds)
             unexplained += not is_explained(faulty)
             violated += "violated" in verdicts_in(faulty)
-            left_open += [texts[1]] if "undecided" in verdicts_in(faulty) else []
+            left_open += [changed] if "undecided" in verdicts_in(faulty) else []
             if times[-1] > 15 or ratios[-1] > 3 or not is_explained(faulty):
                 print(
                     f"seed {seed}: {clean.seconds:.1f} s, and {faulty.seconds:.1f} s with an entry changed", flush=True
@@ -53,17 +52,16 @@ def figures() -> Iterator[Figure]:
         yield from _beside_abc(Path(name) / "slips.aig")
 
 
-def _check(path: Path, text: str = "", *options: str, runs: int = 1) -> Usage:
-    """The file first gets the text, if there is one."""
-    if text:
-        path.write_text(text)
-    return stellwerk("check", path, "--json", "--timeout", _TIMEOUT, *options, status=None, runs=runs)
+def _check(path: Path, *options: str) -> Usage:
+    return stellwerk("check", path, "--json", "--timeout", _TIMEOUT, *options, status=None, runs=1)
 
 
 def _thorough(path: Path, stations: list[str]) -> Iterator[Figure]:
     yield Figure("  some property stays undecided", len(stations), "")
-    tried = stations[:_THOROUGH_CHECKS]
-    still_open = sum("undecided" in verdicts_in(_check(path, text, "--thorough")) for text in tried)
+    tried, still_open = stations[:_THOROUGH_CHECKS], 0
+    for text in tried:
+        path.write_text(text)
+        still_open += "undecided" in verdicts_in(_check(path, "--thorough"))
     yield Figure(f"  of the first {len(tried)}, still so after {_TIMEOUT} s with --thorough", still_open, "")
 
 
