@@ -88,7 +88,10 @@ class Aftermath:
                 search.deepen(sweeps, is_ordered=True)
                 if (run := search.find(goals[number], _SLICES << round_)) is not None:
                     self._keep(run, goals, found, tally)
-                (found.given_up.add if search.gave_up else found.given_up.discard)(number)
+                if search.gave_up:
+                    found.given_up.add(number)
+                else:
+                    found.given_up.discard(number)
 
         known = 0
         for sweeps in range(_FEWEST_SWEEPS + round_, _MOST_SWEEPS + 2 * round_ + 1):

@@ -1,7 +1,7 @@
 """The part of a machine that can affect a question."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -33,6 +33,10 @@ class Dependencies:
                 if when:
                     conditions[abs(literal)].update(when)
         return writers, conditions
+
+    def writers(self, variables: Iterable[int]) -> tuple[int, ...]:
+        writing = self._writing[0]
+        return tuple(sorted({index for variable in variables for index in writing[variable]}))
 
     def reads(self, action: int) -> list[int]:
         if action not in self._reads:

@@ -1,6 +1,5 @@
 """PDR on a small part of the machine, which takes in more variables whenever a run relies on those outside it."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -14,10 +13,7 @@ class GrowingParts:
     def __init__(self, machine: Machine, deadline: Deadline) -> None:
         self._machine = machine
         self._deadline = deadline
-        self._writers: dict[int, list[int]] = defaultdict(list)
-        for index, action in enumerate(machine.actions):
-            for literal, _ in action.effects:
-                self._writers[abs(literal)].append(index)
+        self._dependencies = Dependencies(machine)
         self._left_off: dict[Case, tuple[set[int], Pdr]] = {}
 
     def decide(self, case: Case, invariant: Sequence[Clause], queries: int) -> Answer:
@@ -38,12 +34,12 @@ class GrowingParts:
                 return replace(answer, queries=queries - left)
 
     def _first_variables(self, case: Case) -> set[int]:
-        return Dependencies(self._machine).of_cases([case])
+        return self._dependencies.of_cases([case])
 
     def _seen_from(self, inside: Sequence[int]) -> Machine:
         return self._machine
 
     def _pdr(self, variables: Iterable[int], invariant: Sequence[Clause]) -> Pdr:
         inside = sorted(variables)
-        actions = tuple(sorted({index for variable in inside for index in self._writers[variable]}))
+        actions = self._dependencies.writers(inside)
         return Pdr(self._seen_from(inside), Cone(frozenset(inside), actions, whole=False), invariant, self._deadline)

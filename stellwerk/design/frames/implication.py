@@ -75,9 +75,9 @@ class Implications:
     def redundant(self) -> dict[int, list[int]]:
         """Each lock that follows from all the others, with some that it rests on."""
         supports = {
-            index: self.support(group, (other for other in near if other != index))
+            index: self.support(self._groups[index], (other for other in near if other != index))
             for near in self._connected()
-            for index, group in ((index, self._groups[index]) for index in self._following_from_the_rest(near))
+            for index in self._following_from_the_rest(near)
         }
         return {index: support for index, support in sorted(supports.items()) if support is not None}
 
